@@ -82,9 +82,16 @@ tests_clock_shim_clock_shim_la_LDFLAGS = -module -avoid-version -shared -rpath /
 
 dist_man_MANS += man/ecalld.8
 
+bench_programs = tests/bench/bare-loop tests/bench/stopwatch
+check_PROGRAMS += $(bench_programs)
+tests_bench_bare_loop_SOURCES = tests/bench/bare-loop.c tests/gpio-shim/edge.h
+tests_bench_stopwatch_SOURCES = tests/bench/stopwatch.c
+tests_bench_stopwatch_CPPFLAGS = $(AM_CPPFLAGS) $(SYSTEMD_CFLAGS)
+tests_bench_stopwatch_LDADD = $(SYSTEMD_LIBS) -lpthread
+
 # Not part of "check": they need the Python packages of the integration tests.
 .PHONY: bench conformance
-bench: all
+bench: all $(bench_programs)
 	ECALLD_BUILD_DIR='$(abs_top_builddir)' $(top_srcdir)/tests/bench/run
 conformance: all
 	ECALLD_BUILD_DIR='$(abs_top_builddir)' $(top_srcdir)/tests/conformance/run

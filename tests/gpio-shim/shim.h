@@ -24,15 +24,11 @@
 
 #include <dlfcn.h>
 #include <limits.h>
-#include <stdint.h>
+
+#include "tests/gpio-shim/edge.h"
 
 /* The function that the wrapper of this name hides. */
 #define REAL(name) ((__typeof__(&(name)))dlsym(RTLD_NEXT, #name))
-
-struct edge_record {
-    int64_t time_ns; /* CLOCK_MONOTONIC */
-    int64_t level;   /* negative: the chip is gone */
-};
 
 /* Writes the path of one of a chip's files to path, and returns it. */
 char *shim_chip_file(char path[PATH_MAX], int chip, const char *file);

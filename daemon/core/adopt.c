@@ -77,6 +77,12 @@ static bool adopt(struct core *core, enum link_id link, struct other_call *other
     core->durable.incident.wants_redial |=
         call.incoming && core->durable.incident.phase == PHASE_PREPARING;
     core->durable.incident.psap_proven &= is_orphaned(core);
+    /*
+     * A waiting trigger is dialled the moment that a call ends, and the dial does not wait for the
+     * disk. So this may be a later call than the stored one, and must not get what is left of T2.
+     */
+    if (core->durable.pending.type)
+        timer_stop(core, TIMER_T2);
     *other = (struct other_call){0};
     call_take(core, link, &call);
     transfer_adopted(core, call.state == ECALLD_CALL_ACTIVE);

@@ -139,10 +139,12 @@ static void release(struct core *core, const struct ecalld_call *call, const cha
     transfer_call_ended(core, call->reason);
 
     /* A callback restarts neither T9 nor the inactivity timers: TS 36.523-1 11.3.1, note 2. */
-    if (!core->durable.incident.callback) {
-        timer_start(core, TIMER_T9, core->settings.timers.t9_us);
-        registration_call_over(core);
-    }
+    if (core->durable.incident.callback)
+        return;
+    timer_start(core, TIMER_T9, core->settings.timers.t9_us);
+    registration_call_over(core);
+    if (call->reason != ECALLD_END_REFUSED)
+        core->links[core->durable.incident.link].call_ended_us = core->now_us;
 }
 
 static void attempt_failed(struct core *core, enum ecalld_end_reason reason)

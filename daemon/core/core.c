@@ -72,13 +72,11 @@ static void advance(struct core *core, int64_t now_us)
 static void settle(struct core *core)
 {
     adopt_check_orphan(core);
-    trigger_step(core);
-    adopt_step(core);
-    callback_step(core);
-    dial_step(core);
-    /* A test call that has just given up may have stood in front of the PSAP's callback. */
-    if (core->durable.incident.phase == PHASE_CALLBACK_WAIT)
+    do {
+        trigger_step(core);
         adopt_step(core);
+        callback_step(core);
+    } while (!dial_step(core));
     registration_step(core);
     incident_step(core);
     transfer_step(core);
@@ -161,7 +159,8 @@ void core_set_clock(struct core *core, struct moment now)
     uint32_t timestamp = incident->trigger.timestamp;
 
     advance(core, now.time_us);
-    if (incident->phase == PHASE_CALLBACK_WAIT && timestamp &&
+    /* Within one boot the core's own clock knows the age, and no step of UTC may shorten T9. */
+    if (incident->phase == PHASE_CALLBACK_WAIT && incident->trigger.time_us <= 0 && timestamp &&
         ((int64_t)now.utc_s - timestamp) * SECOND_US >= RECORD_LIFETIME_US)
         incident_abort(core);
     settle(core);

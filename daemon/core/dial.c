@@ -204,13 +204,11 @@ static void place(struct core *core, enum link_id link, struct action *action)
             FLAG("msd", dial->msd.size > 0)});
 }
 
-void dial_step(struct core *core)
+static void try_dial(struct core *core)
 {
     struct action action = {.kind = ACTION_DIAL};
     struct route route;
 
-    if (core->durable.incident.phase != PHASE_PREPARING)
-        return;
     if (!next_route(core, &route)) {
         /* The way that the round was to go on by has vanished, so it starts over. */
         dial_begin_round(core);
@@ -223,4 +221,12 @@ void dial_step(struct core *core)
         return;
     if (route.link != LINK_MODEM || registration_allows_dial(core))
         place(core, route.link, &action);
+}
+
+bool dial_step(struct core *core)
+{
+    if (core->durable.incident.phase != PHASE_PREPARING)
+        return true;
+    try_dial(core);
+    return incident_is_active(&core->durable.incident);
 }

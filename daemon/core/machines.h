@@ -84,7 +84,8 @@ const char *numbers_configured(const struct core *core, enum ecalld_call_type ty
 void dial_begin_round(struct core *core);
 /* An attempt has ended unconnected. Returns whether another follows at once. */
 bool dial_try_next(struct core *core, enum ecalld_end_reason reason);
-void dial_step(struct core *core);
+/* Returns false if the incident has given up, so that whatever it stood in front of can go on. */
+bool dial_step(struct core *core);
 
 /* call.c */
 void call_update(struct core *core, const struct ecalld_call *call);

@@ -28,6 +28,17 @@ static void give_up(struct core *core, const char *reason)
     incident_rest(core);
 }
 
+/* A dial that the modem refused gives it nothing to repeat, but the call before may have. */
+static bool modem_has_call_to_repeat(const struct core *core)
+{
+    const struct settings *settings = &core->settings;
+    int64_t ended_us = core->links[core->durable.incident.link].call_ended_us;
+    int64_t longest_gap_us = settings->redial.gaps_us[settings->redial.gap_count - 1];
+
+    return core->call.went_on_air ||
+           (ended_us && core->now_us - ended_us < longest_gap_us + settings->timers.takeover_us);
+}
+
 void redial_after_failure(struct core *core)
 {
     struct incident *incident = &core->durable.incident;
@@ -38,7 +49,7 @@ void redial_after_failure(struct core *core)
     else if (++incident->failures > core->settings.redial.after_failure)
         give_up(core, "redial-limit");
     else
-        schedule(core, incident->failures, core->call.went_on_air);
+        schedule(core, incident->failures, modem_has_call_to_repeat(core));
 }
 
 /* Whether a connected call that ended for this reason was cut off, rather than finished. */

@@ -124,6 +124,7 @@ struct other_call {
 struct link {
     bool ready;
     bool holds_msd;            /* of an incident */
+    int64_t call_ended_us;     /* of the latest outgoing call that went on air, or 0 */
     struct ecalld_modem modem; /* as the plugin declares it */
     struct other_call others[LINK_CALLS_MAX];
 };

@@ -215,6 +215,21 @@ static void the_host_redials_when_the_modem_does_not(void)
     g_assert_cmpuint(notices("takeover"), ==, 1);
 }
 
+static void a_refused_dial_leaves_the_modem_time_for_the_redial_that_it_owes(void)
+{
+    bench.modem.handles = ECALLD_HANDLES_REDIAL;
+    bench_start();
+    emergency("112");
+    call_ends(ECALLD_END_REFUSED);
+    expect_redial_after(5 * SECOND_US);
+
+    call_becomes(ECALLD_CALL_ACTIVE);
+    call_ends(ECALLD_END_NORMAL);
+    emergency("112");
+    call_ends(ECALLD_END_REFUSED);
+    expect_redial_after(15 * SECOND_US);
+}
+
 void add_redial_tests(void)
 {
     ADD("redial", failed_set_ups_are_repeated_ten_times_with_the_gaps_of_ts_22_001);
@@ -234,4 +249,5 @@ void add_redial_tests(void)
     ADD("redial", a_press_of_the_button_ends_the_wait);
     ADD("redial", the_modems_own_redial_is_followed_and_not_doubled);
     ADD("redial", the_host_redials_when_the_modem_does_not);
+    ADD("redial", a_refused_dial_leaves_the_modem_time_for_the_redial_that_it_owes);
 }

@@ -30,6 +30,39 @@ static void a_live_call_is_adopted_with_its_msd_and_t2(void)
     g_assert_cmpuint(loaded_msd().timestamp, ==, UTC_AT_START + 3600);
 }
 
+static void a_redial_that_was_not_stored_does_not_inherit_t2(void)
+{
+    bench_start();
+    establish(ECALLD_TYPE_MANUAL);
+    pass(59 * MINUTE_US);
+    trigger(ECALLD_TYPE_AUTOMATIC);
+    /* The call drops, the crash is dialled, and the daemon dies before it has stored either. */
+    restart();
+    foreign_call(ECALLD_CALL_ACTIVE, "112");
+    modem_appears();
+    g_assert_cmpint(time_left("T2"), ==, HOUR_US);
+}
+
+static void a_step_of_the_clock_does_not_end_t9(void)
+{
+    bench_start();
+    establish(ECALLD_TYPE_AUTOMATIC);
+    call_ends(ECALLD_END_NORMAL);
+    core_set_clock(&bench.core, (struct moment){bench.now_us, UTC_AT_START + 30 * 24 * 3600});
+    assert_state("callback-wait");
+}
+
+static void a_clock_that_turns_up_after_a_reboot_shows_the_incident_to_be_old(void)
+{
+    bench_start();
+    establish(ECALLD_TYPE_AUTOMATIC);
+    call_ends(ECALLD_END_NORMAL);
+    reboot(20 * HOUR_US, 20 * SECOND_US, false);
+    assert_state("callback-wait");
+    core_set_clock(&bench.core, (struct moment){bench.now_us, UTC_AT_START + 21 * 3600});
+    assert_state("idle");
+}
+
 static void a_call_that_ended_meanwhile_is_not_repeated(void)
 {
     given_a_live_ecall_and_a_restart();
@@ -216,6 +249,9 @@ static void a_file_that_is_cut_short_or_changed_anywhere_is_refused(void)
 void add_restart_tests(void)
 {
     ADD("restart", a_live_call_is_adopted_with_its_msd_and_t2);
+    ADD("restart", a_redial_that_was_not_stored_does_not_inherit_t2);
+    ADD("restart", a_step_of_the_clock_does_not_end_t9);
+    ADD("restart", a_clock_that_turns_up_after_a_reboot_shows_the_incident_to_be_old);
     ADD("restart", a_call_that_ended_meanwhile_is_not_repeated);
     ADD("restart", an_ordinary_call_is_not_taken_for_the_ecall);
     ADD("restart", a_call_that_a_reboot_cut_off_is_repeated_with_the_stored_position);

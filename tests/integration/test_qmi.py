@@ -1,52 +1,19 @@
 # SPDX-License-Identifier: Apache-2.0
-"""The QMI plugin against three generations of firmware, directly and through qmi-proxy."""
-import re
-import signal
+"""The QMI plugin's calls, against three generations of firmware."""
 import struct
-from pathlib import Path
 
 import pytest
 
+from qmi_steps import (CALL_STATUS, assert_one_call_is_up, assert_the_end_is_heard, connect, dials,
+                       start)
 from rig.clock import HOUR, MINUTE
 
 NUMBER, TYPE, CATEGORY, SERVICE, VARIANT, MSD = 0x01, 0x10, 0x14, 0x16, 0x1C, 0x1F
-CALL_STATUS, ECALL_STATUS = 0x2E, 0x6A
-NO_REDIAL = {"Redial": {"Gaps": "10min"}}
-QUICK_REDIAL = {"Redial": {"Gaps": "50ms"}, "Timers": {"Takeover": "100ms"}}
-SERVICES = ("VOICE", "NAS", "UIM", "DMS")
+ECALL_STATUS = 0x6A
 
 
 def u32(value):
     return struct.pack("<I", value)
-
-
-def start(rig, config=None, dialect="qmi", **options):
-    rig.start(config or NO_REDIAL, dialect=dialect, **options)
-
-
-def dials(rig):
-    return rig.sim.events("command", message="Dial Call")
-
-
-def connect(rig):
-    rig.client.call("ReportCrash")
-    rig.client.wait_event("msd-delivered")
-    rig.sync()
-
-
-def assert_one_call_is_up(rig):
-    rig.sync()
-    assert rig.client.get("State") == "connected"
-    assert len(rig.sim.events("setup")) == 1
-    assert not rig.sim.events("release")
-    assert not rig.client.events("call-ended")
-
-
-def assert_the_end_is_heard(rig):
-    since = rig.mark()
-    rig.sim.release()
-    rig.client.wait_event("call-ended", reason="normal", since=since)
-    assert len(dials(rig)) == 1
 
 
 @pytest.mark.parametrize("call, number, kind, category, variant", [
@@ -324,97 +291,3 @@ def test_bad_tlvs_are_logged_and_end_no_call(rig):
     assert_one_call_is_up(rig)
     assert rig.daemon.log.count("malformed QMI message") == 6
     assert_the_end_is_heard(rig)
-
-
-def test_another_clients_indication_is_ignored(rig):
-    start(rig)
-    connect(rig)
-    [ours] = rig.sim.qmi_clients("VOICE")
-    tlvs = b"\x01\x08\x00" + bytes([1, rig.sim.calls[0].id, 9, 0x0C, 1, 3, 0, 0])
-    for client in (ours + 1, ours):
-        assert_one_call_is_up(rig)
-        rig.sim.inject(struct.pack("<BHBBBBHHH", 1, 12 + len(tlvs), 0x80, 9, client, 4, 0,
-                                   CALL_STATUS, len(tlvs)) + tlvs)
-    rig.client.wait_event("call-ended")
-
-
-def test_it_shares_the_proxy_and_leaves_only_the_other_clients_id(rig):
-    rig.start_sim(dialect="qmi")
-    rig.add_proxy("qmi")
-    qmicli = ["qmicli", "-p", "--device-open-qmi", "-d", rig.sim.device, "--nas-get-system-info",
-              "--client-no-release-cid"]
-    rig.run(qmicli)
-    [other] = rig.sim.qmi_clients("NAS")
-    rig.start()
-    connect(rig)
-    rig.run([*qmicli, f"--client-cid={other}"])
-    assert_one_call_is_up(rig)
-    rig.daemon.stop()
-    rig.sim.wait_for("line", message="Release CID", count=len(SERVICES))
-    assert [list(rig.sim.qmi_clients(service)) for service in SERVICES] == [[], [other], [], []]
-    assert not rig.sim.commands("CTL Sync")
-    assert not rig.sim.events("release")
-
-
-def test_the_call_outlives_the_proxy_and_the_new_one_can_be_stopped(rig):
-    rig.start_sim(dialect="qmi")
-    rig.add_proxy("qmi")
-    rig.start(NO_REDIAL)
-    connect(rig)
-    rig.proxy.kill()
-    rig.client.wait_event("adopted")
-    assert_one_call_is_up(rig)
-    assert_the_end_is_heard(rig)
-
-    statuses = [Path(f"/proc/{pid}/status").read_text() for pid in rig.namespace.members()]
-    [status] = [status for status in statuses if "qmi-proxy" in status]
-    assert not int(re.search(r"SigBlk:\s*(\w+)", status)[1], 16) & 1 << signal.SIGTERM - 1
-
-
-def test_the_call_outlives_the_daemon(rig):
-    start(rig)
-    connect(rig)
-    rig.restart(kill=True)
-    rig.client.wait_state("connected", since=rig.mark())
-    assert_one_call_is_up(rig)
-    assert rig.client.get("CallType") == "automatic"
-    assert_the_end_is_heard(rig)
-
-
-@pytest.mark.parametrize("moment", ["before the trigger", "while dialling", "during the call"])
-def test_the_ecall_goes_on_when_the_modem_returns(rig, moment):
-    start(rig, QUICK_REDIAL)
-    if moment == "while dialling":
-        rig.sim.ignore("Dial Call")
-        rig.client.call("ReportCrash")
-        rig.sim.wait_command("Dial Call")
-    elif moment == "during the call":
-        connect(rig)
-    rig.sim.unplug()
-    rig.client.wait_event("modem-lost")
-    if moment == "before the trigger":
-        rig.client.call("ReportCrash")
-    rig.sim.clear_faults()
-    since = rig.mark()
-    rig.sim.replug()
-    rig.client.wait_event("modem-ready", since=since)
-    rig.client.wait_event("adopted" if rig.sim.events("setup", lambda setup: setup.time < since)
-                          and not rig.sim.events("release") else "connected", since=since)
-    rig.sync()
-    assert [(call.type, call.state) for call in rig.sim.calls] == [("automatic", "active")]
-    assert rig.sim.wait_for("msd")
-
-
-def test_a_reset_that_keeps_the_port_is_noticed(rig):
-    start(rig, reset_unplugs=False)
-    rig.sim.reset()
-    rig.client.wait_event("modem-lost")
-    connect(rig)
-
-
-def test_a_silent_modem_is_lost_and_found_again(rig):
-    start(rig, {"Modem": {"HealthCheck": "100ms", "CommandTimeout": "500ms"}})
-    rig.sim.go_silent()
-    rig.client.wait_event("modem-lost")
-    rig.sim.clear_faults()
-    connect(rig)

@@ -1,10 +1,6 @@
 # SPDX-License-Identifier: Apache-2.0
-"""The SIP plugin's signalling, against the scripted peer of rig/sip.py."""
-import contextlib
-import hashlib
+"""The SIP plugin's outgoing call, against the scripted peer of rig/sip.py."""
 import re
-import socket
-import subprocess
 
 import pytest
 
@@ -12,117 +8,7 @@ from ecall_sim.msd import decode
 from rig.daemon import VIN
 from rig.sip import (CONTROL, MSD, PACKAGE, PIDF, SDP, SEND_DATA, Part, Peer, ack, control,
                      multipart, sdp)
-
-IDENTITY = "sip:car@ivs.invalid"
-PASSWORD = "open-sesame"
-ACCOUNT = {"Identity": IDENTITY, "Register": True, "Password": PASSWORD}
-CHALLENGE = 'Digest realm="psap", nonce="4711", qop="auth", algorithm=MD5'
-STRANGER = "127.0.0.2"
-ECALL_BITS = 0x40
-
-
-@pytest.fixture
-def peer(build_dir):
-    """Makes peers."""
-    if not (build_dir / "plugins/sip/.libs/sip.so").exists():
-        pytest.skip("the SIP plugin is not built")
-
-    def make(transport="udp", host="127.0.0.1", certificate=None):
-        if ":" in host:
-            try:
-                socket.create_server((host, 0), family=socket.AF_INET6).close()
-            except OSError:
-                pytest.skip("no IPv6 on loopback")
-        return peers.enter_context(Peer(transport, host, certificate))
-
-    with contextlib.ExitStack() as peers:
-        yield make
-
-
-@pytest.fixture
-def psap(peer):
-    return peer()
-
-
-@pytest.fixture(scope="module")
-def certificates(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("certificates")
-    for name, subject, signer in (("ca", "ca", None), ("good", "localhost", "ca"),
-                                  ("other-name", "psap.invalid", "ca"),
-                                  ("self-signed", "localhost", None)):
-        path = folder / name
-        subprocess.run(
-            ["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256",
-             "-nodes", "-subj", f"/CN={subject}", "-addext", f"subjectAltName=DNS:{subject}",
-             "-keyout", f"{path}.key", "-out", f"{path}.crt",
-             *(["-CA", folder / "ca.crt", "-CAkey", folder / "ca.key"] if signer else [])],
-            check=True, capture_output=True)
-        path.write_text(path.with_suffix(".key").read_text() + path.with_suffix(".crt").read_text())
-    return folder
-
-
-def start(rig, psap, config=None, sim=None, **keys):
-    rig.start({"Sip": {"Proxy": psap.uri, "AudioDevice": "null", **keys}, **(config or {})},
-              **(sim or {}))
-
-
-def start_with_tls(rig, psap, certificates):
-    # sofia-sip 1.12.11 never frees a connection's OpenSSL objects.
-    (rig.dir / "leaks").write_text("leak:libcrypto.so\nleak:libssl.so\n")
-    rig.daemon.env["LSAN_OPTIONS"] = f"suppressions={rig.dir / 'leaks'}"
-    start(rig, psap, Proxy=f"sips:localhost:{psap.port}", Bind="127.0.0.1:0",
-          CaFile=certificates / "ca.crt")
-
-
-def crash(rig, psap):
-    rig.client.call("ReportCrash")
-    return psap.expect("INVITE")
-
-
-def connect(rig, psap):
-    dialog = psap.accept(crash(rig, psap))
-    rig.client.wait_event("connected", domain="ims")
-    return dialog
-
-
-def finish_call(rig, psap):
-    """Leaves T9 running, and gives the vehicle's Contact."""
-    dialog = connect(rig, psap)
-    assert dialog.ask("BYE").status == 200
-    rig.client.wait_event("call-ended", reason="normal")
-    return dialog.target
-
-
-def fetch_msd(psap, dialog, status=200):
-    assert dialog.info(control(SEND_DATA)).status == 200
-    info = psap.expect("INFO")
-    psap.respond(info, status)
-    assert info["Info-Package"] == PACKAGE
-    assert f"<cid:{info.part(MSD).id}>" in info["Call-Info"]
-    return decode(info.part(MSD).data)
-
-
-def settle(psap, contact):
-    """Returns once the plugin has dealt with all that came before."""
-    assert psap.call(contact).ask("OPTIONS").status == 403
-
-
-def wait_fault(rig, name, active=True):
-    rig.client.wait_property("Faults", lambda faults: (name in faults) == active)
-
-
-def modem_takes_over(rig):
-    assert rig.sim.wait_for("setup").category == ECALL_BITS
-
-
-def is_authorized(request, header):
-    def md5(*fields):
-        return hashlib.md5(":".join(fields).encode()).hexdigest()
-
-    got = dict(re.findall(r'(\w+)="?([^",]*)', request[header]))
-    return got["uri"] == request.uri and got["response"] == md5(
-        md5("car", "psap", PASSWORD), "4711", got["nc"], got["cnonce"], "auth",
-        md5(request.method, request.uri))
+from sip_steps import CHALLENGE, IDENTITY, connect, crash, fetch_msd, modem_takes_over, start
 
 
 @pytest.mark.parametrize("host", ["127.0.0.1", "::1"])
@@ -210,44 +96,6 @@ def test_a_test_call_is_not_redirected(rig, psap):
     psap.respond(psap.expect("INVITE"), 302, headers={"Contact": "<urn:service:sos>"})
     assert rig.sim.wait_for("setup").number == "123456"
     assert len(psap.requests("INVITE")) == 1
-
-
-def test_tls_carries_a_call_and_its_callback(rig, peer, certificates):
-    psap = peer("tls", certificate=certificates / "good")
-    start_with_tls(rig, psap, certificates)
-    callback = psap.call(finish_call(rig, psap), psap.received[0].send)
-    assert callback.ask("INVITE", psap.voice()).status == 200
-    assert fetch_msd(psap, callback).vin == VIN
-
-
-@pytest.mark.parametrize("name", ["other-name", "self-signed"])
-def test_a_bad_certificate_gets_nothing_and_the_modem_takes_over(rig, peer, certificates, name):
-    psap = peer("tls", certificate=certificates / name)
-    start_with_tls(rig, psap, certificates)
-    rig.client.call("ReportCrash")
-    rig.client.wait_event("call-ended", reason="failed")
-    modem_takes_over(rig)
-    wait_fault(rig, "sip-proxy")
-    assert not psap.received
-
-
-@pytest.mark.parametrize("transport", ["udp", "tcp"])
-def test_a_closed_port_fails_the_attempt_before_any_timer(rig, peer, transport):
-    psap = peer(transport)
-    start(rig, psap)
-    psap.close()
-    rig.client.call("ReportCrash")
-    rig.client.wait_event("call-ended", reason="failed")
-    modem_takes_over(rig)
-    wait_fault(rig, "sip-proxy")
-    assert not rig.client.events("timer-expired")
-
-
-def test_a_port_that_is_taken_is_a_fault_and_the_modem_takes_over(rig, psap):
-    start(rig, psap, Bind=psap.address)
-    wait_fault(rig, "sip-network")
-    rig.client.call("ReportCrash")
-    modem_takes_over(rig)
 
 
 @pytest.mark.parametrize("status", [380, 407, 503])
@@ -378,129 +226,6 @@ def test_the_psap_moves_the_voice(rig, peer, psap, method, offers):
     assert operator.rtp()
 
 
-def test_a_call_outlives_its_connection_but_not_its_proxy(rig, peer):
-    psap = peer("tcp")
-    start(rig, psap)
-    dialog = connect(rig, psap)
-    psap.drop_connections()
-    probe = psap.expect("OPTIONS")
-    psap.respond(probe, 200)
-    dialog.send = probe.send
-    assert fetch_msd(psap, dialog).message_id == 2
-    psap.close()
-    rig.client.wait_event("call-ended", reason="failed")
-
-
-def test_registration_answers_a_challenge_and_is_refreshed(rig, psap):
-    rig.daemon.env.update(TPORT_LOG="1", SOFIA_DEBUG="9")
-    start(rig, psap, **ACCOUNT)
-    psap.respond(psap.expect("REGISTER"), 423, headers={"Min-Expires": 900})
-    psap.respond(psap.expect("REGISTER"), 401, headers={"WWW-Authenticate": CHALLENGE})
-    register = psap.expect("REGISTER")
-    assert is_authorized(register, "Authorization")
-    assert (register["To"], register["Expires"]) == (f"<{IDENTITY}>", "900")
-    psap.respond(register, 200, headers={"Contact": f"{register['Contact']};expires=2"})
-    assert psap.expect("REGISTER")["Call-ID"] == register["Call-ID"]
-    assert not re.search(f"{PASSWORD}|4711|SIP/2.0", rig.daemon.log)
-
-
-@pytest.mark.parametrize("challenge", [CHALLENGE, 'Basic realm="psap"'])
-def test_a_refused_registration_is_a_fault_until_one_succeeds(rig, psap, challenge):
-    start(rig, psap, **ACCOUNT)
-    for _ in range(1 + (challenge == CHALLENGE)):
-        psap.respond(psap.expect("REGISTER"), 401, headers={"WWW-Authenticate": challenge})
-    wait_fault(rig, "sip-registration")
-    psap.respond(psap.expect("REGISTER"), 200)
-    wait_fault(rig, "sip-registration", False)
-    assert not any("Basic" in each["Authorization"] for each in psap.received)
-
-
-def test_a_call_waits_for_no_registration_and_answers_its_own_challenge(rig, psap):
-    start(rig, psap, **ACCOUNT)
-    first = crash(rig, psap)
-    psap.respond(first, 407, headers={"Proxy-Authenticate": CHALLENGE})
-    invite = psap.expect("INVITE")
-    assert is_authorized(invite, "Proxy-Authorization")
-    assert (invite["To"], invite.cseq) == (first["To"], first.cseq + 1)
-    psap.accept(invite)
-    rig.client.wait_property("MsdStatus", "delivered")
-
-
-@pytest.mark.parametrize("transport", ["udp", "tcp"])
-def test_a_callback_during_t9_gets_voice_and_on_request_the_msd(rig, peer, transport):
-    psap, operator = peer(transport), peer()
-    rig.add_clock()
-    start(rig, psap)
-    callback = psap.call(finish_call(rig, psap))
-    response = callback.ask("INVITE", operator.voice())
-    assert (response.status, response["Recv-Info"]) == (200, PACKAGE)
-    assert [part.type for part in response.parts] == [SDP]
-    assert operator.rtp()
-    assert fetch_msd(psap, callback).message_id == 2
-    assert psap.call(callback.target).ask("INVITE", operator.voice()).status == 486
-    rig.advance(3601)
-    assert psap.expect("BYE")["Call-ID"] == callback.call_id
-
-
-def test_outside_t9_not_even_the_proxy_gets_a_call_or_an_msd(rig, peer, psap):
-    rig.add_clock()
-    start(rig, psap)
-    contact = finish_call(rig, psap)
-    rig.advance(3601)
-    operator = peer()
-    assert psap.call(contact).info(control(SEND_DATA)).status == 403
-
-    cancelled = psap.call(contact)
-    cancelled.tell("INVITE", operator.voice())
-    cancelled.tell("CANCEL")
-    assert cancelled.response("INVITE").status == 487
-
-    caller = psap.call(contact)
-    caller.tell("INVITE", operator.voice(), {"Priority": "psap-callback"})
-    caller.remote = psap.take("the 100", lambda each: each["Call-ID"] == caller.call_id)["To"]
-    branch = caller.branch
-    assert caller.info(control(SEND_DATA)).status >= 400
-    caller.branch = branch
-    refusal = caller.response("INVITE")
-    assert (refusal.status, refusal.body) == (480, b"")
-    assert not operator.rtp(timeout=0) and not psap.requests("INFO")
-
-
-def test_a_stranger_who_claims_to_be_the_proxy_gets_no_callback(rig, peer, psap):
-    start(rig, psap)
-    contact = finish_call(rig, psap)
-    stranger = peer(host=STRANGER)
-    stranger.call(contact).tell("OPTIONS")
-    stranger.address, stranger.contact = f"{psap.address};rport", psap.contact
-    stranger.call(contact).tell("INVITE", stranger.voice())
-    settle(psap, contact)
-    rig.sync()
-    assert not rig.client.events("callback") and not stranger.received
-
-
-def test_a_stranger_who_knows_the_dialog_cannot_touch_it(rig, peer, psap):
-    start(rig, psap)
-    dialog = connect(rig, psap)
-    stranger = peer(host=STRANGER)
-    forged = stranger.call(dialog.target)
-    forged.local, forged.remote, forged.call_id = dialog.local, dialog.remote, dialog.call_id
-    forged.cseq = 1000
-    forged.tell("INFO", multipart(control(SEND_DATA)))
-    forged.tell("INVITE", stranger.voice())
-    forged.tell("BYE")
-    assert fetch_msd(psap, dialog).message_id == 2
-    assert not stranger.received and not stranger.rtp(timeout=0)
-
-
-def test_the_peer_of_a_dialog_may_pass_the_proxy_by(rig, peer, psap):
-    start(rig, psap)
-    far_end = peer(host=STRANGER)
-    psap.contact = far_end.contact
-    dialog = connect(rig, psap)
-    dialog.peer, dialog.send = far_end, far_end.call(dialog.target).send
-    assert dialog.ask("BYE").status == 200
-
-
 def test_after_a_kill_in_a_call_the_old_dialog_is_gone_and_the_psap_is_reached(rig, psap):
     with Peer() as placeholder:
         bind = placeholder.address
@@ -521,21 +246,3 @@ def test_stopping_the_daemon_ends_the_call_without_waiting_for_the_peer(rig, pee
     dialog = connect(rig, psap)
     rig.daemon.stop()
     assert psap.expect("BYE")["Call-ID"] == dialog.call_id
-
-
-def test_a_reload_frees_the_port_and_calls_go_to_the_new_proxy(rig, peer, psap):
-    start(rig, psap, **ACCOUNT)
-    bind = re.findall(r"@([^;]*)", psap.expect("REGISTER").contact)[0]
-    other = peer()
-    rig.daemon.reload({"Sip": {"Proxy": other.uri, "Bind": bind}})
-    assert bind in other.expect("REGISTER").contact
-    connect(rig, other)
-
-
-def test_a_registration_is_renewed_when_its_connection_is_lost(rig, peer):
-    psap = peer("tcp")
-    start(rig, psap, **ACCOUNT)
-    psap.respond(psap.expect("REGISTER"), 200)
-    rig.daemon.wait_log("sip: registered")
-    psap.drop_connections()
-    psap.expect("REGISTER")

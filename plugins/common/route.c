@@ -65,11 +65,13 @@ static bool find_backend_call_id(const struct route *route, uint32_t *id)
 
 static void lose(struct route *route)
 {
+    /* Calls are reported before READY too, and the host would wait for their end for ever. */
+    bool has_spoken = route->ready || g_hash_table_size(route->foreign_ids) > 0;
+
     g_hash_table_remove_all(route->foreign_ids);
-    if (!route->ready)
-        return;
     route->ready = false;
-    route->host->notify(route->host, &(struct ecalld_event){.kind = ECALLD_EVENT_LOST});
+    if (has_spoken)
+        route->host->notify(route->host, &(struct ecalld_event){.kind = ECALLD_EVENT_LOST});
 }
 
 static void on_notify(struct ecalld_host *inner, const struct ecalld_event *original)

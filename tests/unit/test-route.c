@@ -144,6 +144,21 @@ static void test_a_foreign_call_id_is_not_used_again(struct bench *bench, const 
     expect(bench, "hang-up:80000001 hang-up:7");
 }
 
+static void test_calls_from_before_ready_are_voided_too(struct bench *bench, const void *data)
+{
+    NOTIFY(bench, .kind = ECALLD_EVENT_LOST);
+    NOTIFY(bench, .kind = ECALLD_EVENT_LOST);
+    expect(bench, "lost");
+
+    NOTIFY(bench, .kind = ECALLD_EVENT_CALL, .call.id = FIRST_FOREIGN);
+    NOTIFY(bench, .kind = ECALLD_EVENT_LOST);
+    expect(bench, "lost");
+
+    NOTIFY(bench, .kind = ECALLD_EVENT_CALL, .call.id = FIRST_FOREIGN);
+    route_switch(bench->route, NULL);
+    expect(bench, "lost");
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -152,5 +167,6 @@ int main(int argc, char **argv)
     ADD(a_backend_is_not_closed_inside_its_notify);
     ADD(a_switch_clears_only_the_backends_faults);
     ADD(a_foreign_call_id_is_not_used_again);
+    ADD(calls_from_before_ready_are_voided_too);
     return g_test_run();
 }

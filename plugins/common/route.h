@@ -39,10 +39,10 @@ void route_keep_settings(struct route *route, const char *const *keys);
 const char *route_setting(const struct route *route, const char *key);
 
 /*
- * Gives up the backend: reports LOST if it was ready, clears its faults and hears no more of it,
- * not even the event that the filter holds. On a later turn of the main loop it is closed, and
- * then start, unless NULL, makes the next. So this may be called from anywhere. A later call
- * replaces a start that has not run yet.
+ * Gives up the backend: reports LOST if it was ready or had reported a call, clears its faults and
+ * hears no more of it, not even the event that the filter holds. On a later turn of the main loop
+ * it is closed, and then start, unless NULL, makes the next. So this may be called from anywhere. A
+ * later call replaces a start that has not run yet.
  */
 void route_switch(struct route *route, route_start_fn *start);
 
@@ -61,10 +61,9 @@ void route_set_ecall_only(void *self, enum ecalld_ecall_only mode);
 void route_resume_timer(void *self, enum ecalld_inactivity_timer timer, uint32_t remaining_s);
 void route_check(void *self);
 
-/* All of a struct ecalld_plugin but open, which returns the route, and close. */
+/* All of a struct ecalld_plugin but open, which returns the route, close and dial. */
 #define ROUTE_OPERATIONS                                                                           \
-    .abi = ECALLD_PLUGIN_ABI, .size = sizeof(struct ecalld_plugin), .dial = route_dial,            \
-    .answer = route_answer, .hang_up = route_hang_up, .load_msd = route_load_msd,                  \
-    .read_usim = route_read_usim, .set_attached = route_set_attached,                              \
-    .set_ecall_only = route_set_ecall_only, .resume_timer = route_resume_timer,                    \
-    .check = route_check
+    .abi = ECALLD_PLUGIN_ABI, .size = sizeof(struct ecalld_plugin), .answer = route_answer,        \
+    .hang_up = route_hang_up, .load_msd = route_load_msd, .read_usim = route_read_usim,            \
+    .set_attached = route_set_attached, .set_ecall_only = route_set_ecall_only,                    \
+    .resume_timer = route_resume_timer, .check = route_check

@@ -87,11 +87,8 @@ static const char *cannot_call_detail(const struct plugin *plugin)
     if (!plugin->services.has_qmi)
         return "MBIM has no voice calls, and this modem offers neither QMI nor an AT tunnel. Set "
                "AtDevice to its AT port, or fit a modem with voice support";
-    if (!HAS_QMI_BACKEND)
-        return "This modem offers QMI over MBIM, but the plugin was built without libqmi. Install "
-               "libqmi-glib-dev and rebuild it, or set AtDevice to the modem's AT port";
-    return "This modem's QMI has no VOICE service, and it offers no AT tunnel. Set AtDevice to its "
-           "AT port, or fit a modem or firmware with voice support";
+    return "This modem offers QMI over MBIM, but the plugin was built without libqmi. Install "
+           "libqmi-glib-dev and rebuild it, or set AtDevice to the modem's AT port";
 }
 
 static void name_route(const struct plugin *plugin, const char *name)
@@ -207,6 +204,13 @@ static void survey_again(struct plugin *plugin)
     route_switch(plugin->route, start_survey);
 }
 
+/* With no other way, a QMI that has no VOICE is kept: that service may only be starting late. */
+static bool qmi_can_give_way(const struct plugin *plugin)
+{
+    return plugin->way == WAY_QMI &&
+           (is_offered(plugin, WAY_AT_PORT) || is_offered(plugin, WAY_TUNNEL));
+}
+
 static void on_ready(struct plugin *plugin, struct ecalld_modem *modem)
 {
     bool was_awaited = plugin->watch_source;
@@ -215,7 +219,7 @@ static void on_ready(struct plugin *plugin, struct ecalld_modem *modem)
         survey_again(plugin);
         return;
     }
-    if (plugin->way == WAY_QMI && !(modem->can & ECALLD_CAN_CALL)) {
+    if (qmi_can_give_way(plugin) && !(modem->can & ECALLD_CAN_CALL)) {
         take_way(plugin, WAY_AT_PORT);
         return;
     }
@@ -242,8 +246,8 @@ static bool filter(void *owner, struct ecalld_event *event)
         else if (!plugin->watch_source)
             await_ready(plugin);
         return true;
-    case ECALLD_EVENT_FAULT: /* QMI does not have the last word on this */
-        return plugin->way != WAY_QMI || strcmp(event->fault.name, QMI_FAULT_CANNOT_CALL) != 0;
+    case ECALLD_EVENT_FAULT:
+        return !qmi_can_give_way(plugin) || strcmp(event->fault.name, QMI_FAULT_CANNOT_CALL) != 0;
     default:
         return true;
     }
@@ -308,4 +312,5 @@ const struct ecalld_plugin ecalld_plugin = {
     ROUTE_OPERATIONS,
     .open = plugin_open,
     .close = plugin_close,
+    .dial = route_dial,
 };

@@ -203,8 +203,7 @@ static bool filter(void *owner, struct ecalld_event *event)
         break;
     case ECALLD_EVENT_LOST:
         self->ready = false;
-        /* Its call may be up, and a modem that restarts is listed by ModemManager a while longer.
-         */
+        /* Its call may be up, and ModemManager lists a modem that restarts a while longer. */
         self->staying = true;
         g_hash_table_remove_all(self->calls);
         wait_for(self, PATIENCE_MS);
@@ -328,17 +327,8 @@ static void plugin_dial(void *route, const struct ecalld_dial *dial)
 }
 
 const struct ecalld_plugin ecalld_plugin = {
-    .abi = ECALLD_PLUGIN_ABI,
-    .size = sizeof(struct ecalld_plugin),
+    ROUTE_OPERATIONS,
     .open = plugin_open,
     .close = plugin_close,
     .dial = plugin_dial,
-    .answer = route_answer,
-    .hang_up = route_hang_up,
-    .load_msd = route_load_msd,
-    .read_usim = route_read_usim,
-    .set_attached = route_set_attached,
-    .set_ecall_only = route_set_ecall_only,
-    .resume_timer = route_resume_timer,
-    .check = route_check,
 };

@@ -103,13 +103,13 @@ def test_qmi_without_voice_gives_way_to_the_at_port(rig):
 
 
 @pytest.mark.parametrize("options, cause", [
-    ({"dialect": "mbim-data"}, "neither QMI nor an AT tunnel"),
-    ({"dialect": "mbim", "qmi_voice": False}, "no VOICE service"),
+    ({"dialect": "mbim-data"}, "neither QMI nor an AT tunnel.*Set AtDevice"),
+    ({"dialect": "mbim", "qmi_voice": False}, "no QMI VOICE service"),
 ])
 def test_a_data_modem_is_a_fault_until_one_that_can_call_replaces_it(rig, options, cause):
     rig.start(ready=False, **options)
     rig.client.wait_property("Faults", lambda faults: "modem-cannot-call" in faults)
-    rig.daemon.wait_log(f"{cause}.*Set AtDevice")
+    rig.daemon.wait_log(cause)
     assert not rig.client.get("Ready")
     assert handles_on_the_device(rig) == 1
     rig.client.call("ReportCrash")
@@ -120,12 +120,24 @@ def test_a_data_modem_is_a_fault_until_one_that_can_call_replaces_it(rig, option
     assert "modem-cannot-call" not in rig.client.get("Faults")
 
 
-def test_the_port_is_not_opened_while_libqmi_still_closes_it(rig):
-    plug_in(rig, dialect="mbim", qmi_voice=False).delay("MBIM Close", 0.3)
-    rig.start(ready=False)
+def test_a_voice_service_that_starts_late_gets_the_waiting_call(rig):
+    plug_in(rig, **MODEMS[QMI]).refuse("Allocate CID", 31)
+    rig.start({"Modem": {"HealthCheck": "100ms"}}, ready=False)
     rig.client.wait_property("Faults", lambda faults: "modem-cannot-call" in faults)
-    closed = rig.sim.wait_for("line", service="MBIM", message="Close")
-    assert rig.sim.commands("MBIM Open", since=closed)
+    rig.client.call("ReportCrash")
+    rig.sim.clear_faults()
+    expect_ecall(rig)
+    assert "modem-cannot-call" not in rig.client.get("Faults")
+
+
+def test_the_port_is_not_opened_while_libqmi_still_closes_it(rig):
+    start(rig, QMI)
+    rig.sim.delay("MBIM Close", 0.3)
+    since = rig.mark()
+    rig.daemon.reload({"Modem": {"HealthCheck": "2min"}})
+    closed = rig.sim.wait_for("line", service="MBIM", message="Close", since=since)
+    opened = rig.sim.wait_for("command", service="MBIM", message="Open", since=since)
+    assert opened.time > closed.time
 
 
 def test_the_route_is_chosen_again_for_another_modem(rig):

@@ -92,8 +92,9 @@ def test_a_voice_service_that_starts_late_gets_the_waiting_call(rig):
     rig.sim.refuse("Allocate CID", 31)
     rig.start({"Modem": {"HealthCheck": "100ms"}}, ready=False)
     rig.client.wait_property("Faults", lambda faults: "modem-cannot-call" in faults)
+    rig.client.call("ReportCrash")
     rig.sim.clear_faults()
-    connect(rig)
+    rig.client.wait_event("msd-delivered")
     assert "modem-cannot-call" not in rig.client.get("Faults")
 
 

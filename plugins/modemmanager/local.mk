@@ -8,6 +8,7 @@ plugins_modemmanager_modemmanager_la_SOURCES = \
 	plugins/modemmanager/plugin.c \
 	plugins/modemmanager/status.c plugins/modemmanager/status.h \
 	plugins/modemmanager/voice.c plugins/modemmanager/voice.h \
+	plugins/modemmanager/voice-call.c plugins/modemmanager/voice-private.h \
 	plugins/modemmanager/watch.c plugins/modemmanager/watch.h
 plugins_modemmanager_modemmanager_la_CFLAGS = $(AM_CFLAGS) $(MM_CFLAGS)
 plugins_modemmanager_modemmanager_la_LIBADD = \

@@ -133,7 +133,7 @@ struct address_lookup *address_lookup_start(const char *name, address_lookup_don
         g_thread_unref(thread);
     } else {
         lookup->cause = "no thread could be started";
-        g_idle_add(finish_lookup, lookup);
+        g_idle_add_full(G_PRIORITY_DEFAULT, finish_lookup, lookup, NULL);
     }
     return lookup;
 }

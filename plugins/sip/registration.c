@@ -41,7 +41,7 @@ static gboolean on_route_due(void *data)
     struct registration *registration = data;
 
     /* A new route frees this registration, timer and all, and starts another. */
-    registration->timer = g_idle_add(on_due, registration);
+    registration->timer = g_idle_add_full(G_PRIORITY_DEFAULT, on_due, registration, NULL);
     transport_refresh(registration->transport);
     return G_SOURCE_REMOVE;
 }

@@ -19,7 +19,7 @@ static void on_error(tp_stack_t *stack, void *data, tport_t *connection, msg_t *
     struct watch *watch = data;
 
     if (!watch->idle)
-        watch->idle = g_idle_add(report_loss, watch);
+        watch->idle = g_idle_add_full(G_PRIORITY_DEFAULT, report_loss, watch, NULL);
 }
 
 void watch_start(struct watch *watch, tport_t *connection)

@@ -55,7 +55,7 @@ def usage(build_dir, program):
 
 def test_every_command_is_offered(complete, build_dir):
     commands = set(re.findall(r"^  ([a-z][\w-]*)", usage(build_dir, "ecallctl"), re.MULTILINE))
-    assert complete("ecallctl ") == commands | {"log", "self-test", "erase"}
+    assert complete("ecallctl ") == commands
 
 
 @pytest.mark.parametrize("line", ["ecalld --", "ecallctl probe --"])

@@ -81,7 +81,7 @@ class Monitor:
 def test_help_lists_the_commands_and_version_names_the_program(rig):
     text = rig.ecallctl("--help").stdout
     for command in ("status", "start", "emergency", "cancel", "hangup", "monitor", "msd show",
-                    "msd decode", "msd encode", "log", "erase", "self-test"):
+                    "msd decode", "msd encode", "log", "erase", "self-test", "probe"):
         assert f"\n  {command} " in text
     assert re.fullmatch(r"ecallctl \d+\.\d+\.\d+\n", rig.ecallctl("--version").stdout)
 

@@ -1,10 +1,8 @@
 # SPDX-License-Identifier: Apache-2.0
 """Plugin=modemmanager with a stand-in service: the real proxies, several modems, and position."""
-import functools
-import operator
-
 import pytest
 
+from receivers import sentence
 from rig.modemmanager import ModemManager, use_plugin
 from rig.modemmanager_stand_in import CELL, NMEA, StandIn
 
@@ -114,12 +112,9 @@ def test_a_modem_with_no_way_to_call_is_a_fault(rig, service):
     assert not rig.client.get("Ready")
 
 
-def sentence(body):
-    return f"${body}*{functools.reduce(operator.xor, body.encode()):02X}"
-
-
 def rmc(talker, second, latitude):
-    return sentence(f"{talker}RMC,1200{second:02},A,{latitude},N,01130.000,E,20.0,90.0,010126,,,A")
+    body = f"{talker}RMC,1200{second:02},A,{latitude},N,01130.000,E,20.0,90.0,010126,,,A"
+    return sentence(body).decode().strip()
 
 
 def start_with_position(rig, service):

@@ -6,6 +6,7 @@ from array import array
 
 import pytest
 
+from ecall_sim.events import TIMEOUT_S, now
 from rig.sip import SDP, Peer
 from rig.voice import Format, Handset, is_tone, tone
 
@@ -162,7 +163,9 @@ def test_nothing_is_recorded_or_sent_before_the_answer_or_after_the_end(rig, cab
 def test_packets_from_another_port_are_not_played(cabin):
     cabin.plug_in(8000)
     handset, other = cabin.connect(PCMA), cabin.handset(PCMA, OTHER_HZ)
+    deadline = now() + TIMEOUT_S
     while len(cabin.played(8000)) < 4000:
+        assert now() < deadline, "the loudspeaker plays nothing"
         handset.listen()
         other.plugin = handset.plugin
         other.speak()

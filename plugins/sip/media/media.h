@@ -51,7 +51,7 @@ void media_settings_free(struct media_settings *settings);
 struct media_session *media_session_new(struct media_settings *settings, const char *local_address,
                                         const struct media_callbacks *callbacks, void *data,
                                         GError **error);
-/* Stops the session if need be. NULL is allowed. */
+/* Closes the devices and stops RTP. NULL is allowed. */
 void media_session_free(struct media_session *session);
 
 /* An offer for an INVITE, a re-INVITE, or the 200 to an INVITE without SDP. Free with g_free(). */
@@ -68,7 +68,6 @@ char *media_session_answer(struct media_session *session, const char *sdp, size_
 
 /*
  * Opens microphone and loudspeaker and lets RTP flow, from now or from the moment that a peer is
- * negotiated. Later offers and answers take effect at once. Both may be called repeatedly.
+ * negotiated. Later offers and answers take effect at once. It may be called again.
  */
 void media_session_start(struct media_session *session);
-void media_session_stop(struct media_session *session);

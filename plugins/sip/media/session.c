@@ -18,7 +18,7 @@ struct media_session {
     int fd;
     struct negotiation *negotiation;
     struct stream *stream;
-    unsigned watch; /* set from start to stop */
+    unsigned watch; /* set once it is started */
     struct stream_status reported;
 };
 
@@ -93,7 +93,8 @@ void media_session_free(struct media_session *session)
 {
     if (!session)
         return;
-    media_session_stop(session);
+    g_clear_handle_id(&session->watch, g_source_remove);
+    g_clear_pointer(&session->stream, stream_stop);
     negotiation_free(session->negotiation);
     close(session->fd);
     g_free(session);
@@ -169,10 +170,4 @@ void media_session_start(struct media_session *session)
         return;
     session->watch = g_timeout_add(WATCH_MS, on_watch, session);
     apply_agreement(session);
-}
-
-void media_session_stop(struct media_session *session)
-{
-    g_clear_handle_id(&session->watch, g_source_remove);
-    g_clear_pointer(&session->stream, stream_stop);
 }

@@ -54,6 +54,7 @@ check_PROGRAMS += tests/unit/test-simulation
 TESTS += tests/unit/test-simulation
 tests_unit_test_simulation_SOURCES = \
 	tests/simulation/calls.c \
+	tests/simulation/links.c \
 	tests/simulation/machine.c \
 	tests/simulation/main.c \
 	tests/simulation/modem.c \

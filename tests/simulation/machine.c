@@ -18,6 +18,8 @@ static struct {
     int actions_to_live; /* negative: no kill is due */
     bool dying;
     int32_t latitude_mas;
+    int64_t clock_error_s;
+    int64_t least_clock_error_s;
 } machine;
 
 static int64_t now_us(void)
@@ -25,12 +27,18 @@ static int64_t now_us(void)
     return world.time_us - world.boot_us;
 }
 
-/* A clock may be absent, or be set back. */
+/* The clock may be absent, or wrong. */
 static struct moment moment(void)
 {
-    int64_t utc_s = UTC_AT_ZERO + world.time_us / SECOND_US;
+    int64_t utc_s = UTC_AT_ZERO + world.time_us / SECOND_US + machine.clock_error_s;
 
     return (struct moment){now_us(), chance(50) ? 0 : (uint32_t)utc_s};
+}
+
+static void mind_the_clock(struct moment now)
+{
+    if (now.utc_s && world.boot_us && machine.clock_error_s > machine.least_clock_error_s)
+        promises_misled();
 }
 
 static void on_action(void *user, const struct action *action)
@@ -79,8 +87,8 @@ static void restore(void)
     struct moment now = moment();
     struct record record;
 
-    if (chance(5) && now.utc_s)
-        now.utc_s -= (uint32_t)between(0, 1000000);
+    if (machine.rebooted)
+        mind_the_clock(now);
     if (record_parse(g_bytes_get_data(text, NULL), g_bytes_get_size(text), &record, NULL))
         core_restore(&world.core, &record.snapshot, record.taken, now, machine.rebooted);
     else
@@ -102,6 +110,7 @@ void machine_start(void)
     core_set_ignition(&world.core, now_us(), world.ignition);
     publish();
     machine.before = machine.latest;
+    links_open_sip();
     modem_lose(false);
 }
 
@@ -112,6 +121,12 @@ void machine_kill(void)
     trace("the daemon is killed");
     world.running = machine.dying = false;
     promises_killed();
+    if (world.time_us - machine.written_us < SYNC_US && chance(20)) {
+        trace("the last write is lost");
+        machine.latest = machine.before;
+        promises_amnesia();
+    }
+    links_close_sip();
     modem_lose(false);
     schedule(between(MILLISECOND_US, 3 * SECOND_US), (struct step){.kind = STEP_DAEMON_BACK});
 }
@@ -189,7 +204,7 @@ void machine_deliver(const struct step *step)
     else if (event->kind == ECALLD_EVENT_NETWORK)
         trace("service %d", event->network.service);
     promises_event(step);
-    core_link_event(&world.core, now_us(), LINK_MODEM, event);
+    core_link_event(&world.core, now_us(), step->link, event);
     publish();
 }
 
@@ -208,17 +223,56 @@ void machine_trigger(enum ecalld_call_type type)
     publish();
 }
 
-void machine_request(bool cancel)
+void machine_cancel(void)
 {
-    enum refusal refusal;
+    if (!world.running)
+        return;
+    trace("Cancel");
+    if (!core_cancel(&world.core, now_us()) && !machine.dying)
+        promises_cancelled();
+    publish();
+}
+
+void machine_hang_up(void)
+{
+    if (!world.running)
+        return;
+    trace("HangUp");
+    core_hang_up(&world.core, now_us());
+    publish();
+}
+
+void machine_erase(void)
+{
+    if (!world.running)
+        return;
+    trace("Erase");
+    world.erasing = true;
+    if (!core_erase(&world.core, now_us()))
+        promises_erased();
+    world.erasing = false;
+    publish();
+}
+
+void machine_check_clock(void)
+{
+    struct moment now = moment();
 
     if (!world.running)
         return;
-    trace(cancel ? "Cancel" : "HangUp");
-    refusal = (cancel ? core_cancel : core_hang_up)(&world.core, now_us());
-    if (cancel && !refusal && !machine.dying)
-        promises_cancelled();
+    mind_the_clock(now);
+    core_set_clock(&world.core, now);
     publish();
+}
+
+void machine_step_clock(void)
+{
+    int64_t step_s = between(1, chance(50) ? 3600 : 40 * 24 * 3600) * (chance(50) ? 1 : -1);
+
+    trace("the clock steps by %" G_GINT64_FORMAT " s", step_s);
+    machine.clock_error_s += step_s;
+    machine.least_clock_error_s = MIN(machine.least_clock_error_s, machine.clock_error_s);
+    machine_check_clock();
 }
 
 void machine_set_ignition(enum ecalld_tristate on)
@@ -231,13 +285,20 @@ void machine_set_ignition(enum ecalld_tristate on)
     publish();
 }
 
-void machine_set_mode(bool bench)
+/* A new config turns the mode over, or opens the SIP plugin afresh. It waits for a call to end. */
+void machine_reload(void)
 {
-    /* A reload waits for the end of a call. */
     if (!world.running || core_in_call(&world.core))
         return;
-    trace("mode %s", bench ? "bench" : "live");
-    world.settings.bench = bench;
+    if (chance(75)) {
+        trace("[Sip] is reloaded");
+        links_close_sip();
+        if (chance(75))
+            links_open_sip();
+        return;
+    }
+    world.settings.bench = !world.settings.bench;
+    trace("mode %s", world.settings.bench ? "bench" : "live");
     core_configure(&world.core, now_us(), &world.settings);
     publish();
 }

@@ -16,6 +16,9 @@
 #define TRACE_TAIL 40
 /* More turns than this at one instant is a core that spins. */
 #define SPIN_LIMIT 10000
+#define SIP_CAN                                                                                    \
+    (ECALLD_CAN_CALL | ECALLD_CAN_FLAG | ECALLD_CAN_SEND_MSD | ECALLD_CAN_REPORT_MSD |             \
+     ECALLD_CAN_UPDATE_MSD | ECALLD_CAN_ASK_FOR_MSD | ECALLD_CAN_DIAL_URI)
 
 struct world world;
 
@@ -151,12 +154,14 @@ static void create_world(guint32 seed)
                                                      : 0;
     can |= (can & ECALLD_CAN_UPDATE_MSD) && chance(50) ? ECALLD_CAN_ASK_FOR_MSD : 0;
     can |= chance(50) ? ECALLD_CAN_CHOOSE_DOMAIN : 0;
-    world.modem.handles = (uint32_t)between(0, 2 * ECALLD_HANDLES_MSD_TIMERS - 1);
-    if (world.modem.handles & ECALLD_HANDLES_INACTIVITY)
+    world.links[LINK_MODEM].declared.handles =
+        (uint32_t)between(0, 2 * ECALLD_HANDLES_MSD_TIMERS - 1);
+    if (modem_handles(ECALLD_HANDLES_INACTIVITY))
         can |= ECALLD_CAN_SET_ECALL_ONLY | (chance(50) ? ECALLD_CAN_RESUME_TIMER : 0);
-    world.modem.can = can;
+    world.links[LINK_MODEM].declared.can = can;
+    world.links[LINK_IMS].declared.can = chance(30) ? SIP_CAN : 0;
 
-    world.own_mode = world.modem.handles & ECALLD_HANDLES_INACTIVITY;
+    world.own_mode = modem_handles(ECALLD_HANDLES_INACTIVITY);
     world.ecall_only_card = chance(50);
     world.bad_test_number = chance(5);
     world.card_present = world.covered = world.attached = true;
@@ -191,16 +196,18 @@ static void make_a_move(void)
         ECALLD_TYPE_MANUAL,    ECALLD_TYPE_MANUAL,    ECALLD_TYPE_EMERGENCY,
         ECALLD_TYPE_TEST,      ECALLD_TYPE_TEST,      ECALLD_TYPE_RECONFIGURATION,
     };
-    int64_t move = between(0, 29);
+    int64_t move = between(0, 31);
 
     if (move < (int64_t)G_N_ELEMENTS(triggers)) {
         machine_trigger(triggers[move]);
-    } else if (move <= 10) {
-        machine_request(move == 9);
+    } else if (move == 9) {
+        machine_cancel();
+    } else if (move == 10) {
+        machine_hang_up();
     } else if (move <= 13) {
         calls_ring(move != 11);
     } else if (move == 14) {
-        calls_place_ordinary();
+        calls_place_for_other_program();
     } else if (move == 15) {
         calls_hand_over();
     } else if (move <= 17) {
@@ -215,14 +222,19 @@ static void make_a_move(void)
         swap_card();
     } else if (move <= 24) {
         world.covered = chance(70);
+        world.proxy_is_down = chance(30);
         change_cell();
         modem_health_check(false);
     } else if (move == 25) {
         machine_set_ignition(chance(70) ? ECALLD_YES : ECALLD_NO);
     } else if (move == 26) {
         suspend();
-    } else if (move == 27 && chance(10)) {
-        machine_set_mode(!world.settings.bench);
+    } else if (move == 27 && chance(40)) {
+        machine_reload();
+    } else if (move == 28) {
+        (chance(50) ? machine_step_clock : machine_check_clock)();
+    } else if (move == 29 && chance(30)) {
+        machine_erase();
     } else {
         machine_move();
     }

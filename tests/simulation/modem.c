@@ -1,44 +1,23 @@
 /* SPDX-License-Identifier: Apache-2.0 */
-/* The plugin with its unreliable events, the card, and the modem's registration. */
+/* The modem's port, its card and its registration. */
 #include "tests/simulation/world.h"
 
 #include <string.h>
 
-static int64_t last_delivery_us(void)
+static void emit(struct ecalld_event event)
 {
-    int64_t last_us = world.time_us;
-
-    for (size_t i = 0; i < world.step_count; i++) {
-        if (world.steps[i].kind == STEP_DELIVER)
-            last_us = MAX(last_us, world.steps[i].time_us);
-    }
-    return last_us - world.time_us;
+    links_emit(LINK_MODEM, event, 0);
 }
 
-/* Events come late and twice. Progress may be lost, and an MSD's result overtaken by the release.
- */
-void modem_emit(struct ecalld_event event, unsigned serial)
+bool modem_handles(enum ecalld_duty duty)
 {
-    struct step step = {.kind = STEP_DELIVER, .serial = serial, .event = event};
-    bool is_msd = event.kind == ECALLD_EVENT_MSD;
-    bool is_progress =
-        is_msd || (event.kind == ECALLD_EVENT_CALL && event.call.state < ECALLD_CALL_INCOMING &&
-                   !(event.call.id & ECALLD_CALL_FOREIGN));
-    int64_t delay_us = last_delivery_us();
-
-    if (!world.modem_present || (!world.calm && is_progress && chance(5)))
-        return;
-    if (!world.calm && chance(10) && delay_us < 2 * SECOND_US)
-        delay_us += between(0, SECOND_US);
-    schedule(delay_us, step);
-    if (!world.calm && event.kind != ECALLD_EVENT_USIM_DATA && chance(5))
-        schedule(delay_us, step);
+    return world.links[LINK_MODEM].declared.handles & duty;
 }
 
 static bool wants_network(void)
 {
     bool silent = world.own_mode && world.ecall_only_card && world.own_timer_us <= world.time_us &&
-                  !calls_exist();
+                  !calls_on(LINK_MODEM);
 
     return world.attached && world.card_present && !silent;
 }
@@ -46,7 +25,7 @@ static bool wants_network(void)
 static void set_service(enum ecalld_service service)
 {
     world.network.service = service;
-    modem_emit((struct ecalld_event){.kind = ECALLD_EVENT_NETWORK, .network = world.network}, 0);
+    emit((struct ecalld_event){.kind = ECALLD_EVENT_NETWORK, .network = world.network});
 }
 
 void modem_reconsider(void)
@@ -74,28 +53,22 @@ void modem_health_check(bool card_changed)
 
     modem_reconsider();
     set_service(world.network.service);
-    modem_emit((struct ecalld_event){.kind = ECALLD_EVENT_CARD, .card = card}, 0);
+    emit((struct ecalld_event){.kind = ECALLD_EVENT_CARD, .card = card});
 }
 
 void modem_lose(bool reset)
 {
-    bool was_present = world.modem_present;
-
-    if (reset || was_present)
+    if (reset || world.links[LINK_MODEM].present)
         trace(reset ? "the modem resets" : "the port is lost");
-    world.modem_present = false;
-    unschedule(STEP_DELIVER);
+    links_lose(LINK_MODEM);
     if (reset) {
-        calls_drop_all();
+        calls_drop_all(LINK_MODEM);
         world.attached = true;
         world.own_timer_us = 0;
-        world.held_msd.size = 0;
+        world.links[LINK_MODEM].held_msd.size = 0;
         world.network.service = ECALLD_SERVICE_NONE;
         modem_reconsider();
     }
-    /* The daemon drops every operation from the moment that the plugin reports its loss. */
-    if (was_present)
-        schedule(0, (struct step){.kind = STEP_DELIVER, .event.kind = ECALLD_EVENT_LOST});
     if (!world.modem_coming)
         schedule(
             between(10 * MILLISECOND_US, world.calm || chance(90) ? 5 * SECOND_US : 10 * MINUTE_US),
@@ -109,10 +82,10 @@ static void come_back(void)
     if (!world.running)
         return;
     trace("the modem is ready");
-    world.modem_present = true;
+    world.links[LINK_MODEM].present = true;
     modem_health_check(false);
-    calls_report_all(true);
-    modem_emit((struct ecalld_event){.kind = ECALLD_EVENT_READY, .modem = world.modem}, 0);
+    calls_report_all(LINK_MODEM, true);
+    links_announce(LINK_MODEM);
 }
 
 void modem_step(const struct step *step)
@@ -145,12 +118,12 @@ static void read_usim(uint16_t file, uint8_t record)
     } else {
         data.status = ECALLD_READ_MISSING;
     }
-    modem_emit((struct ecalld_event){.kind = ECALLD_EVENT_USIM_DATA, .usim = data}, 0);
+    emit((struct ecalld_event){.kind = ECALLD_EVENT_USIM_DATA, .usim = data});
 }
 
 void modem_perform(const struct action *action)
 {
-    if (!world.modem_present)
+    if (!world.links[action->link].present)
         return;
     switch (action->kind) {
     case ACTION_READ_USIM:
@@ -161,7 +134,7 @@ void modem_perform(const struct action *action)
         world.attached = action->attached;
         break;
     case ACTION_SET_ECALL_ONLY:
-        if (world.own_mode == (action->ecall_only != ECALLD_ECALL_ONLY_NO) || calls_exist())
+        if (world.own_mode == (action->ecall_only != ECALLD_ECALL_ONLY_NO) || calls_on(LINK_MODEM))
             return;
         trace("  own mode %s", world.own_mode ? "off" : "on");
         world.own_mode = !world.own_mode;

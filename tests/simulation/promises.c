@@ -36,24 +36,29 @@ static struct watch {
     bool owed_before_countdown;
     int64_t began_us; /* of the incident, or earlier */
     int64_t owed_us;
-    int64_t countdown_us;
     int64_t answer_until_us;
     int64_t reachable_until_us;
     uint32_t ringing;
+    enum link_id ringing_link;
     int64_t ringing_us;
     int64_t connected_us; /* a redial that nobody saw cannot be told from the call before it */
 
     /* Facts that become demands when the step is stored. */
+    bool dialling;
     bool ending;
     bool psap_ending;
 
-    bool fresh_trigger; /* since the latest dial */
-    bool killed;        /* likewise */
+    bool fresh_trigger;      /* since the latest dial */
+    bool killed;             /* likewise */
+    bool may_overtake_modem; /* either of them, since the latest dial on the modem */
     bool may_be_held;
     unsigned attempts;
+    unsigned messages;
     unsigned failed_attempts;
     uint32_t dialled;  /* the id of a dial that has neither ended nor been hung up */
     uint32_t outgoing; /* the id of the outgoing eCall or test call that the core has heard of */
+    enum link_id link; /* of both */
+    uint32_t without;  /* what the core has heard that the dial went without */
     bool outgoing_is_emergency;
     bool outgoing_connected;
     bool dial_now;
@@ -77,6 +82,11 @@ static bool is_emergency(enum ecalld_call_type type)
            type == ECALLD_TYPE_EMERGENCY;
 }
 
+static bool can(enum link_id link, enum ecalld_capability capability)
+{
+    return world.links[link].declared.can & capability;
+}
+
 static bool state_is(const char *state)
 {
     return g_strcmp0(watch.status.state, state) == 0;
@@ -85,6 +95,12 @@ static bool state_is(const char *state)
 static bool at_rest(void)
 {
     return state_is("idle") || state_is("callback-wait");
+}
+
+static bool in_call(void)
+{
+    return state_is("dialing") || state_is("alerting") || state_is("connected") ||
+           state_is("transferring-msd");
 }
 
 static bool psap_on_the_line(void)
@@ -101,7 +117,7 @@ static bool psap_on_the_line(void)
 
 void promises_reset(void)
 {
-    watch = (struct watch){.requested_us = NEVER, .active_us = NEVER, .countdown_us = NEVER};
+    watch = (struct watch){.requested_us = NEVER, .active_us = NEVER};
 }
 
 unsigned promises_incidents(void)
@@ -115,10 +131,10 @@ void promises_request(enum ecalld_call_type type)
         watch.may_dial[type] = true;
     watch.may_dial[ECALLD_TYPE_TEST] |= world.settings.bench;
     watch.requested_us = watch.active_us = powered_us();
-    watch.fresh_trigger = true;
+    watch.fresh_trigger = watch.may_overtake_modem = true;
     watch.may_be_held |= type == ECALLD_TYPE_AUTOMATIC;
     watch.psap_ending = false;
-    watch.attempts = 0;
+    watch.attempts = watch.messages = 0;
     watch.dial_now = type == ECALLD_TYPE_AUTOMATIC && !world.settings.bench && at_rest() &&
                      watch.status.ready && world.ignition != ECALLD_NO &&
                      g_strcmp0(watch.status.registration, "registered") == 0 && world.attached;
@@ -146,9 +162,8 @@ void promises_answered(enum ecalld_call_type type, enum refusal refusal)
     /* The trigger is served by a call that is up, or whose end the core has yet to hear of. */
     if (psap_on_the_line() || watch.heard_psap)
         return;
-    if (type == ECALLD_TYPE_MANUAL && world.time_us - watch.countdown_us >= T1) {
+    if (type == ECALLD_TYPE_MANUAL && !state_is("countdown")) {
         watch.owed_before_countdown = watch.owed;
-        watch.countdown_us = world.time_us;
     }
     watch.owed = true;
     watch.crash_owed |= type == ECALLD_TYPE_AUTOMATIC;
@@ -163,7 +178,7 @@ void promises_cancelled(void)
     watch.owed &= watch.owed_before_countdown;
 }
 
-static void check_msd(const struct ecalld_dial *dial)
+static void check_msd(enum link_id link, const struct ecalld_dial *dial)
 {
     bool is_test = !is_emergency(dial->type);
     struct msd msd;
@@ -174,19 +189,19 @@ static void check_msd(const struct ecalld_dial *dial)
         return;
     }
     if (!dial->msd.size) {
-        if (!is_test && (world.modem.can & ECALLD_CAN_SEND_MSD))
+        if (!is_test && can(link, ECALLD_CAN_SEND_MSD))
             broken(4, "an eCall carries no MSD");
         return;
     }
     if (msd_decode(dial->msd.bytes, dial->msd.size, &msd) || msd.test != is_test ||
         (!is_test && msd.automatic != (dial->type == ECALLD_TYPE_AUTOMATIC)))
         broken(4, "the MSD's flags do not agree with the call");
-    else if (!is_test && watch.attempts > 2 && !watch.amnesia && msd.timestamp != watch.timestamp)
+    else if (!is_test && ++watch.messages > 2 && !watch.amnesia && msd.timestamp != watch.timestamp)
         broken(7, "the MSD's timestamp has changed");
     watch.timestamp = msd.timestamp;
 }
 
-static void check_dial(const struct ecalld_dial *dial)
+static void check_dial(enum link_id link, const struct ecalld_dial *dial)
 {
     bool *may = watch.may_dial;
     bool any_emergency =
@@ -207,25 +222,31 @@ static void check_dial(const struct ecalld_dial *dial)
     if (watch.crash_owed && dial->type == ECALLD_TYPE_MANUAL)
         broken(4, "a crash is dialled as a manual eCall");
     for (size_t i = 0; i < CALLS_MAX; i++) {
-        if (world.calls[i].serial && world.calls[i].told_active && !world.calls[i].type &&
-            world.modem_present)
-            broken(1, "a dial with an ordinary call in its way");
+        const struct world_call *call = &world.calls[i];
+
+        if (call->serial && call->told_active && world.links[call->link].present &&
+            (call->link == link || call->link == LINK_IMS || watch.status.ready))
+            broken(call->type ? 3 : 1, "a dial with a connected call in its way");
     }
     if (watch.dialled)
         broken(3, "a dial while the one before has not ended");
-    if (world.redial_type && !watch.fresh_trigger && dial->domain == ECALLD_DOMAIN_UNKNOWN &&
-        !watch.killed && dial->type != ECALLD_TYPE_EMERGENCY)
+    if (world.redial_type && !watch.may_overtake_modem && dial->domain == ECALLD_DOMAIN_UNKNOWN &&
+        dial->type != ECALLD_TYPE_EMERGENCY)
         broken(3, "the host redials while the modem is about to");
     if (++watch.attempts > ATTEMPTS_MOST)
         broken(5, "it dials without end");
-    check_msd(dial);
+    check_msd(link, dial);
 
     watch.dialled = watch.outgoing = dial->id;
+    watch.link = link;
+    watch.without = 0;
     watch.outgoing_is_emergency = is_emergency(dial->type);
     watch.outgoing_connected = watch.heard_active = watch.heard_psap = false;
     watch.failed_attempts++;
     watch.active_us = powered_us();
-    watch.fresh_trigger = watch.dial_now = watch.may_be_held = watch.killed = false;
+    watch.fresh_trigger = watch.dial_now = watch.killed = false;
+    watch.dialling = true;
+    watch.may_overtake_modem &= link != LINK_MODEM;
 }
 
 static void check_hang_up(uint32_t id)
@@ -249,10 +270,10 @@ static void check_hang_up(uint32_t id)
 
 void promises_action(const struct action *action)
 {
-    bool host_runs_mode = !(world.modem.handles & ECALLD_HANDLES_INACTIVITY);
+    bool host_runs_mode = !modem_handles(ECALLD_HANDLES_INACTIVITY);
 
     if (action->kind == ACTION_DIAL) {
-        check_dial(&action->dial);
+        check_dial(action->link, &action->dial);
     } else if (action->kind == ACTION_HANG_UP) {
         check_hang_up(action->call);
     } else if (action->kind == ACTION_ANSWER) {
@@ -260,17 +281,21 @@ void promises_action(const struct action *action)
         if (powered_us() - watch.active_us > T9 + 2 * MINUTE_US)
             broken(6, "a call is answered outside T9");
     } else if (action->kind == ACTION_SET_ATTACHED && watch.known_restricted) {
-        if (!action->attached && world.time_us < watch.reachable_until_us)
+        if (!action->attached && world.time_us < watch.reachable_until_us && !world.erasing)
             broken(6, "it deregisters before its inactivity timers end");
         if (action->attached && host_runs_mode && powered_us() - watch.active_us > RECORD_LIFETIME)
             broken(6, "an eCall-only vehicle registers without a trigger");
     }
 }
 
-static void hear_of_call(const struct ecalld_call *event, struct world_call *call)
+static void hear_of_call(enum link_id link, const struct ecalld_call *event,
+                         struct world_call *call)
 {
-    if (call && call->id == event->id && call->type && event->id != watch.outgoing) {
+    if (event->id == watch.dialled)
+        watch.without |= event->without;
+    if (call && call->id == event->id && call->type && !watch.outgoing && !in_call()) {
         watch.outgoing = event->id;
+        watch.link = link;
         watch.outgoing_is_emergency = is_emergency(call->type);
         watch.outgoing_connected = false;
     }
@@ -285,6 +310,7 @@ static void hear_of_call(const struct ecalld_call *event, struct world_call *cal
     if (event->state == ECALLD_CALL_INCOMING && !watch.ringing && at_rest() && watch.status.ready &&
         world.time_us + 15 * SECOND_US < watch.answer_until_us) {
         watch.ringing = event->id;
+        watch.ringing_link = link;
         watch.ringing_us = world.time_us;
     } else if (event->id == watch.ringing && event->state != ECALLD_CALL_INCOMING) {
         if (world.time_us - watch.ringing_us > 15 * SECOND_US)
@@ -313,11 +339,14 @@ void promises_event(const struct step *step)
     struct world_call *call = step->serial ? calls_find(step->serial) : NULL;
 
     if (step->event.kind == ECALLD_EVENT_CALL) {
-        hear_of_call(&step->event.call, call);
+        hear_of_call(step->link, &step->event.call, call);
     } else if (step->event.kind == ECALLD_EVENT_MSD && call) {
         call->told_clear_down |= step->event.msd == ECALLD_MSD_CLEAR_DOWN;
     } else if (step->event.kind == ECALLD_EVENT_LOST) {
-        watch.dialled = watch.outgoing = watch.ringing = 0;
+        if (step->link == watch.link)
+            watch.dialled = watch.outgoing = 0;
+        if (step->link == watch.ringing_link)
+            watch.ringing = 0;
     } else if (step->event.kind == ECALLD_EVENT_READY && state_is("registering")) {
         watch.active_us = powered_us();
     }
@@ -333,8 +362,12 @@ static void check_claims(const struct status *status)
     if (state_is("connected") && !watch.heard_active)
         broken(9, "a call is shown as connected, and none has been");
     if (state_is("connected") && flagged && watch.dialled &&
-        !(world.modem.can & (ECALLD_CAN_FLAG | ECALLD_CAN_SEND_MSD)))
+        (!can(watch.link, ECALLD_CAN_FLAG | ECALLD_CAN_SEND_MSD) ||
+         (watch.without & ECALLD_WITHOUT_FLAG)))
         broken(9, "a plain call is shown as an eCall");
+    if (watch.dialled && (watch.without & ECALLD_WITHOUT_MSD) &&
+        strcmp(status->msd_status, "sending") == 0)
+        broken(9, "a call without an MSD is shown as sending one");
 }
 
 static void check_memory(const struct snapshot *snapshot)
@@ -369,7 +402,8 @@ void promises_state(const struct status *status, const struct snapshot *snapshot
         watch.answer_until_us = 0;
     if (watch.psap_ending)
         memset(watch.may_dial, 0, sizeof(watch.may_dial));
-    watch.ending = watch.psap_ending = false;
+    watch.may_be_held &= !watch.dialling;
+    watch.dialling = watch.ending = watch.psap_ending = false;
 
     if (state_is("idle"))
         watch.psap_has_msd = false;
@@ -386,8 +420,8 @@ void promises_state(const struct status *status, const struct snapshot *snapshot
 void promises_killed(void)
 {
     watch.dialled = watch.outgoing = watch.ringing = 0;
-    watch.ending = watch.psap_ending = false;
-    watch.killed = true;
+    watch.dialling = watch.ending = watch.psap_ending = false;
+    watch.killed = watch.may_overtake_modem = true;
     watch.status.ready = false;
     watch.status.state = "registering";
 }
@@ -409,9 +443,22 @@ void promises_card_swapped(void)
     watch.reachable_until_us = watch.answer_until_us = 0;
 }
 
-void promises_psap_reached(const struct world_call *call)
+void promises_erased(void)
 {
-    if (!is_emergency(call->type) && !call->from_psap)
+    watch.reachable_until_us = watch.answer_until_us = 0;
+    watch.ringing = 0;
+}
+
+void promises_misled(void)
+{
+    promises_erased();
+    watch.owed = watch.crash_owed = false;
+}
+
+void promises_connected(const struct world_call *call)
+{
+    /* Once the PSAP has the MSD, whoever calls may be the PSAP. */
+    if (!is_emergency(call->type) && !call->from_psap && !(call->incoming && watch.psap_has_msd))
         return;
     watch.owed = watch.crash_owed = false;
     watch.heard_psap = true;

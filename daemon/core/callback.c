@@ -31,6 +31,14 @@ void callback_expired(struct core *core)
     answer(core);
 }
 
+void callback_make_way(struct core *core)
+{
+    enum link_id link;
+
+    if (core->durable.earlier_t9_us > core->now_us && find_ringing(core, &link))
+        incident_abort(core);
+}
+
 void callback_step(struct core *core)
 {
     struct incident *incident = &core->durable.incident;
@@ -39,11 +47,8 @@ void callback_step(struct core *core)
     struct other_call *ringing = find_ringing(core, &link);
     struct ecalld_call call;
 
-    if (!ringing)
-        return;
-    if (core->durable.earlier_t9_us > core->now_us)
-        incident_abort(core);
-    if (!timer_running(core, TIMER_T9) || core_in_call(core) || incident->phase == PHASE_PREPARING)
+    if (!ringing || !timer_running(core, TIMER_T9) || core_in_call(core) ||
+        incident->phase == PHASE_PREPARING)
         return;
 
     call = ringing->call;

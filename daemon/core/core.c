@@ -74,6 +74,7 @@ static void settle(struct core *core)
     adopt_check_orphan(core);
     do {
         trigger_step(core);
+        callback_make_way(core);
         adopt_step(core);
         callback_step(core);
     } while (!dial_step(core));

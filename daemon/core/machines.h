@@ -105,6 +105,8 @@ void adopt_check_orphan(struct core *core);
 void adopt_step(struct core *core);
 
 /* redial.c */
+/* Whether a redial that is due is for the modem to make first. */
+bool redial_is_modems(const struct core *core);
 void redial_after_failure(struct core *core);
 void redial_after_call(struct core *core, enum ecalld_end_reason reason);
 void redial_after_callback(struct core *core);
@@ -115,6 +117,8 @@ void redial_expired(struct core *core);
 
 /* callback.c */
 void callback_expired(struct core *core);
+/* Ends a test call that stands between a caller and an eCall's T9. */
+void callback_make_way(struct core *core);
 void callback_step(struct core *core);
 
 /* message.c */

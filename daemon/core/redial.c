@@ -7,13 +7,33 @@ static bool may_redial(const struct incident *incident)
     return type_is_emergency(incident->trigger.type) && !incident->no_redial;
 }
 
-static void schedule(struct core *core, uint32_t repeat, bool modem_may_redial)
+/*
+ * Whether the modem may be about to repeat a call. That need not be the latest one: the modem may
+ * have refused a dial since, or the other link may have carried a call.
+ */
+static bool modem_may_redial(const struct core *core)
+{
+    const struct settings *settings = &core->settings;
+    int64_t ended_us = core->links[LINK_MODEM].call_ended_us;
+    int64_t longest_gap_us = settings->redial.gaps_us[settings->redial.gap_count - 1];
+
+    return link_handles(core, LINK_MODEM, ECALLD_HANDLES_REDIAL) && ended_us &&
+           core->now_us - ended_us < longest_gap_us + settings->timers.takeover_us;
+}
+
+bool redial_is_modems(const struct core *core)
+{
+    return link_handles(core, core->durable.incident.link, ECALLD_HANDLES_REDIAL) ||
+           modem_may_redial(core);
+}
+
+static void schedule(struct core *core, uint32_t repeat, bool after_the_modem)
 {
     struct incident *incident = &core->durable.incident;
     uint32_t gaps = core->settings.redial.gap_count;
     int64_t delay_us = core->settings.redial.gaps_us[(repeat < gaps ? repeat : gaps) - 1];
 
-    if (modem_may_redial && link_handles(core, incident->link, ECALLD_HANDLES_REDIAL))
+    if (after_the_modem)
         delay_us += core->settings.timers.takeover_us;
     incident->phase = PHASE_REDIAL_WAIT;
     incident->wants_redial = true;
@@ -28,17 +48,6 @@ static void give_up(struct core *core, const char *reason)
     incident_rest(core);
 }
 
-/* A dial that the modem refused gives it nothing to repeat, but the call before may have. */
-static bool modem_has_call_to_repeat(const struct core *core)
-{
-    const struct settings *settings = &core->settings;
-    int64_t ended_us = core->links[core->durable.incident.link].call_ended_us;
-    int64_t longest_gap_us = settings->redial.gaps_us[settings->redial.gap_count - 1];
-
-    return core->call.went_on_air ||
-           (ended_us && core->now_us - ended_us < longest_gap_us + settings->timers.takeover_us);
-}
-
 void redial_after_failure(struct core *core)
 {
     struct incident *incident = &core->durable.incident;
@@ -49,7 +58,7 @@ void redial_after_failure(struct core *core)
     else if (++incident->failures > core->settings.redial.after_failure)
         give_up(core, "redial-limit");
     else
-        schedule(core, incident->failures, modem_has_call_to_repeat(core));
+        schedule(core, incident->failures, modem_may_redial(core));
 }
 
 /* Whether a connected call that ended for this reason was cut off, rather than finished. */
@@ -79,7 +88,7 @@ void redial_after_call(struct core *core, enum ecalld_end_reason reason)
     } else {
         incident->dropped = true;
         incident->drop_reason = reason;
-        schedule(core, incident->drops, true);
+        schedule(core, incident->drops, modem_may_redial(core));
     }
 }
 
@@ -92,7 +101,7 @@ void redial_after_callback(struct core *core)
     /* A stranger who happens to ring must not end the attempts to reach the PSAP. */
     if (!incident->wants_redial || was_psap)
         incident_rest(core);
-    else if (link_handles(core, incident->link, ECALLD_HANDLES_REDIAL))
+    else if (redial_is_modems(core))
         schedule(core, 1, true);
     else
         redial_now(core);
@@ -115,7 +124,7 @@ void redial_now(struct core *core)
 
 void redial_expired(struct core *core)
 {
-    if (link_handles(core, core->durable.incident.link, ECALLD_HANDLES_REDIAL))
+    if (redial_is_modems(core))
         NOTIFY(core, "takeover", {TEXT("duty", "redial")});
     redial_now(core);
 }

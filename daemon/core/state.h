@@ -80,7 +80,7 @@ struct incident {
     bool callback;     /* the latest call came in */
     bool unflagged;    /* the latest outgoing call was a plain emergency call in an eCall's place */
     bool without_msd;  /* the latest call carries no MSD of ours */
-    bool psap_reached; /* some call was connected, or the PSAP got an MSD */
+    bool psap_reached; /* some outgoing call was connected */
     bool psap_proven;  /* the latest call's far end has asked for the MSD */
     bool wants_redial; /* dialling is not over, although a callback may interrupt it */
     bool gave_up;      /* dialling has failed for good, and no call has connected since */

@@ -186,8 +186,7 @@ static void merge(struct core *core, const struct trigger *trigger)
     incident->drops = 0;
     incident->no_redial = false;
     incident->psap_reached = false;
-    if (incident->phase == PHASE_REDIAL_WAIT &&
-        !link_handles(core, incident->link, ECALLD_HANDLES_REDIAL))
+    if (incident->phase == PHASE_REDIAL_WAIT && !redial_is_modems(core))
         redial_now(core);
 }
 

@@ -249,7 +249,7 @@ static void check_dial(enum link_id link, const struct ecalld_dial *dial)
     watch.may_overtake_modem &= link != LINK_MODEM;
 }
 
-static void check_hang_up(uint32_t id)
+static void check_hang_up(enum link_id link, uint32_t id)
 {
     if (watch.dialled == id)
         watch.dialled = 0;
@@ -258,7 +258,7 @@ static void check_hang_up(uint32_t id)
     for (size_t i = 0; i < CALLS_MAX; i++) {
         const struct world_call *call = &world.calls[i];
 
-        if (!call->serial || call->id != id)
+        if (!call->serial || call->link != link || call->id != id)
             continue;
         if (is_emergency(call->type) && call->told_active && !call->told_clear_down &&
             world.time_us - MIN(call->connected_us, watch.connected_us) < T2)
@@ -275,7 +275,7 @@ void promises_action(const struct action *action)
     if (action->kind == ACTION_DIAL) {
         check_dial(action->link, &action->dial);
     } else if (action->kind == ACTION_HANG_UP) {
-        check_hang_up(action->call);
+        check_hang_up(action->link, action->call);
     } else if (action->kind == ACTION_ANSWER) {
         watch.ringing = 0;
         if (powered_us() - watch.active_us > T9 + 2 * MINUTE_US)
@@ -419,6 +419,8 @@ void promises_state(const struct status *status, const struct snapshot *snapshot
 
 void promises_killed(void)
 {
+    if (watch.outgoing)
+        watch.active_us = powered_us();
     watch.dialled = watch.outgoing = watch.ringing = 0;
     watch.dialling = watch.ending = watch.psap_ending = false;
     watch.killed = watch.may_overtake_modem = true;
@@ -457,8 +459,7 @@ void promises_misled(void)
 
 void promises_connected(const struct world_call *call)
 {
-    /* Once the PSAP has the MSD, whoever calls may be the PSAP. */
-    if (!is_emergency(call->type) && !call->from_psap && !(call->incoming && watch.psap_has_msd))
+    if (!is_emergency(call->type) && !call->from_psap)
         return;
     watch.owed = watch.crash_owed = false;
     watch.heard_psap = true;

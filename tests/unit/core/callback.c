@@ -135,6 +135,50 @@ static void a_waiting_test_call_does_not_hide_a_callback_that_is_up(void)
     g_assert_true(loaded_msd().automatic && !loaded_msd().test);
 }
 
+static void a_caller_does_not_end_another_programs_emergency_call(void)
+{
+    uint32_t emergency_call;
+
+    given_an_ecall_that_has_ended();
+    ims_link_appears();
+    establish(ECALLD_TYPE_TEST);
+    emergency_call = foreign_call(ECALLD_CALL_ACTIVE, "112");
+    g_assert_false(rings_and_is_answered());
+    g_assert_false(was_hung_up(emergency_call));
+}
+
+static void a_stranger_does_not_end_the_redialling_of_a_psap_that_has_only_the_msd(void)
+{
+    bench_start();
+    trigger(ECALLD_TYPE_AUTOMATIC);
+    msd_step(ECALLD_MSD_DELIVERED);
+    call_is_refused_by(486);
+    assert_state("redial-wait");
+    g_assert_true(rings_and_is_answered());
+    call_ends(ECALLD_END_NORMAL);
+    assert_dials(2);
+}
+
+static void a_call_over_sip_does_not_hide_the_redial_that_the_modem_owes(void)
+{
+    struct ecalld_event caller = {
+        .kind = ECALLD_EVENT_CALL,
+        .call = {.id = ECALLD_CALL_FOREIGN | 99, .state = ECALLD_CALL_INCOMING, .incoming = true},
+    };
+
+    bench.modem.handles = ECALLD_HANDLES_REDIAL;
+    bench_start();
+    trigger(ECALLD_TYPE_AUTOMATIC);
+    call_ends(ECALLD_END_FAILED);
+    ims_link_appears();
+    core_link_event(&bench.core, bench.now_us, LINK_IMS, &caller);
+    caller.call.state = ECALLD_CALL_ENDED;
+    core_link_event(&bench.core, bench.now_us, LINK_IMS, &caller);
+    assert_dials(1);
+    pass(15 * SECOND_US);
+    assert_dials(2);
+}
+
 static void a_test_call_neither_ends_nor_extends_an_ecalls_t9(void)
 {
     given_an_ecall_that_has_ended();
@@ -178,6 +222,9 @@ void add_callback_tests(void)
     ADD("callback", a_cancelled_countdown_leaves_t9_running);
     ADD("callback", a_test_call_gives_way_to_the_callback_of_an_earlier_ecall);
     ADD("callback", a_waiting_test_call_does_not_hide_a_callback_that_is_up);
+    ADD("callback", a_caller_does_not_end_another_programs_emergency_call);
+    ADD("callback", a_stranger_does_not_end_the_redialling_of_a_psap_that_has_only_the_msd);
+    ADD("callback", a_call_over_sip_does_not_hide_the_redial_that_the_modem_owes);
     ADD("callback", a_test_call_neither_ends_nor_extends_an_ecalls_t9);
     ADD("callback", a_modem_that_answers_by_itself_is_left_to_it);
     ADD("callback", the_host_answers_when_the_modem_does_not);

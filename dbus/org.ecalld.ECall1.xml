@@ -169,8 +169,7 @@
     <!--
       Faults:
 
-      The active faults, as [Self-test](../docs/self-test.md) and ecalld(8) list them. No fault
-      blocks a call.
+      The active faults, as [Self-test](self-test.md) lists them. No fault blocks a call.
     -->
     <property name="Faults" type="as" access="read"/>
 
@@ -255,11 +254,12 @@
       Starts an automatic eCall. Numbers may have any numeric type.
 
       | Detail | With `AdditionalData=` | Value
-      | range-limit | `euroncap` | 100 to 255
-      | delta-v-x, delta-v-y | `euroncap` | -255 to 255
+      | range-limit | `euroncap` | The sensor's upper limit, 100 to 255
+      | delta-v-x, delta-v-y | `euroncap` | The change of speed, -255 to 255. Negative X is slowed;
+        positive Y is to the right
       | impact | `euroncap`, optional | s: `unknown`, `none`, `front`, `rear`, `driver-side`,
         `non-driver-side` or `other`
-      | rollover | `euroncap`, optional | b
+      | rollover | `euroncap`, optional | b; left out if the vehicle cannot sense it
       | oid | `custom` | s, such as `1.4.2`
       | data | `custom` | ay, at most 94 bytes
     -->

@@ -39,7 +39,10 @@ static void answer_read(const struct action *action)
         g_assert_true(
             hex_decode(hex, strlen(hex), event.usim.bytes, sizeof(event.usim.bytes), &size));
         event.usim.size = (uint16_t)size;
-        event.usim.status = file->failures ? ECALLD_READ_FAILED : ECALLD_READ_OK;
+        event.usim.status =
+            file->failures || (file->bad_record && file->bad_record == action->read.record)
+                ? ECALLD_READ_FAILED
+                : ECALLD_READ_OK;
         file->failures -= file->failures > 0;
     }
     core_link_event(&bench.core, bench.now_us, LINK_MODEM, &event);

@@ -23,6 +23,7 @@ struct card_file {
     uint16_t id;
     const char *records[6]; /* hex; a transparent file is its first */
     unsigned failures;      /* reads that fail before one succeeds */
+    uint8_t bad_record;     /* this one can never be read */
 };
 
 /* A test changes settings, modem, network and files, and then calls bench_start(). */

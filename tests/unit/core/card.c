@@ -147,6 +147,29 @@ static void no_state_of_the_card_delays_an_ecall(void)
     }
 }
 
+static void half_of_ef_sdn_gives_no_number_rather_than_somebody_elses(void)
+{
+    put_file((struct card_file){
+        .id = USIM_EF_SDN,
+        .records = {NUMBER("111111"), NUMBER("222222"), NUMBER("333333"), NUMBER("444444")},
+        .bad_record = 3});
+    bench_start();
+    trigger(ECALLD_TYPE_TEST);
+    pass(30 * SECOND_US);
+    assert_dials(0);
+    assert_state("idle");
+}
+
+static void a_test_call_waits_for_a_card_that_is_still_starting(void)
+{
+    bench_start();
+    card_reports(ECALLD_CARD_BUSY, true);
+    g_assert_cmpint(trigger(ECALLD_TYPE_TEST), ==, REFUSAL_NONE);
+    assert_dials(0);
+    card_reports(ECALLD_CARD_READY, false);
+    assert_dials(1);
+}
+
 void add_card_tests(void)
 {
     ADD("card", ef_est_tells_ecall_only_from_ecall_and_normal);
@@ -161,4 +184,6 @@ void add_card_tests(void)
     ADD("card", a_change_without_a_word_is_noticed_at_the_health_check);
     ADD("card", a_test_call_goes_to_the_number_of_the_card_as_it_is_now);
     ADD("card", no_state_of_the_card_delays_an_ecall);
+    ADD("card", half_of_ef_sdn_gives_no_number_rather_than_somebody_elses);
+    ADD("card", a_test_call_waits_for_a_card_that_is_still_starting);
 }

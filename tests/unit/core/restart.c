@@ -246,6 +246,28 @@ static void a_file_that_is_cut_short_or_changed_anywhere_is_refused(void)
     }
 }
 
+static void a_state_that_the_core_cannot_have_left_is_refused(void)
+{
+    struct snapshot sound, bad[8];
+
+    bench_start();
+    establish(ECALLD_TYPE_AUTOMATIC);
+    core_snapshot(&bench.core, &sound);
+    g_assert_true(snapshot_is_consistent(&sound));
+    for (size_t i = 0; i < G_N_ELEMENTS(bad); i++)
+        bad[i] = sound;
+    g_strlcpy(bad[0].durable.incident.trigger.number, "1;H", SETTINGS_EMERGENCY_NUMBER_SIZE);
+    g_strlcpy(bad[1].durable.pending.number, "1;H", SETTINGS_EMERGENCY_NUMBER_SIZE);
+    bad[2].durable.incident.trigger.type = ECALLD_TYPE_NONE;
+    bad[3].durable.incident.msd_id = 0;
+    bad[4].durable.incident.phase = PHASE_DIALING;
+    bad[5].durable.deadlines_us[TIMER_T1] = 1;
+    bad[6].durable.deadlines_us[TIMER_REDIAL] = 1;
+    bad[7].durable.earlier = sound.durable.incident;
+    for (size_t i = 0; i < G_N_ELEMENTS(bad); i++)
+        g_assert_false(snapshot_is_consistent(&bad[i]));
+}
+
 void add_restart_tests(void)
 {
     ADD("restart", a_live_call_is_adopted_with_its_msd_and_t2);
@@ -266,4 +288,5 @@ void add_restart_tests(void)
     ADD("restart", a_trigger_older_than_13_hours_is_not_dialled);
     ADD("restart", a_version_1_file_opens_whole);
     ADD("restart", a_file_that_is_cut_short_or_changed_anywhere_is_refused);
+    ADD("restart", a_state_that_the_core_cannot_have_left_is_refused);
 }

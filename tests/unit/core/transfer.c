@@ -182,6 +182,29 @@ static void a_bad_vin_or_too_much_additional_data_still_gives_an_msd(void)
     g_assert_cmpint(loaded_msd().latitude_mas, ==, 5000);
 }
 
+static void too_much_additional_data_costs_neither_the_vin_nor_the_position(void)
+{
+    static const struct msd_additional too_much = {.arc_count = 1, .size = MSD_SIZE_MAX};
+
+    g_strlcpy(bench.settings.vehicle.vin, "WMJVDSVDSYA123456", sizeof(bench.settings.vehicle.vin));
+    bench.settings.msd.additional = ADDITIONAL_CUSTOM;
+    bench_start();
+    move_to(5000);
+    core_trigger(&bench.core, bench.now_us,
+                 &(struct request){.type = ECALLD_TYPE_AUTOMATIC, .additional = &too_much});
+    g_assert_cmpint(loaded_msd().latitude_mas, ==, 5000);
+    g_assert_cmpstr(loaded_msd().vin, ==, "WMJVDSVDSYA123456");
+}
+
+static void a_stray_clear_down_does_not_end_a_call_that_is_being_set_up(void)
+{
+    bench_start();
+    trigger(ECALLD_TYPE_AUTOMATIC);
+    msd_step(ECALLD_MSD_CLEAR_DOWN);
+    assert_state("dialing");
+    assert_msd_status("none");
+}
+
 void add_transfer_tests(void)
 {
     ADD("transfer", t5_leaves_the_call_up_and_the_identifier_unused);
@@ -198,4 +221,6 @@ void add_transfer_tests(void)
     ADD("transfer", a_modem_that_does_not_report_never_reads_as_delivered);
     ADD("transfer", an_ack_for_an_msd_that_was_not_loaded_does_not_count);
     ADD("transfer", a_bad_vin_or_too_much_additional_data_still_gives_an_msd);
+    ADD("transfer", too_much_additional_data_costs_neither_the_vin_nor_the_position);
+    ADD("transfer", a_stray_clear_down_does_not_end_a_call_that_is_being_set_up);
 }

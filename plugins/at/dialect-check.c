@@ -30,9 +30,11 @@ static bool is_standard_call(const char *command)
            at_pattern_match("*+CECALL={value}*", command, NULL);
 }
 
-/* Whether the dialect places a manual or automatic eCall with this command. */
-static bool is_ecall_command(const struct at_dialect *dialect, const char *command)
+/* The commands with which the dialect places a manual or automatic eCall. */
+static GPtrArray *list_ecall_commands(const struct at_dialect *dialect)
 {
+    GPtrArray *ecalls = g_ptr_array_new_with_free_func(g_free);
+
     for (int type = ECALLD_TYPE_MANUAL; is_ecall_type(type); type++) {
         const struct at_arguments arguments = {.number = "112",
                                                .automatic = type == ECALLD_TYPE_AUTOMATIC};
@@ -41,15 +43,23 @@ static bool is_ecall_command(const struct at_dialect *dialect, const char *comma
             const struct at_way *way = &g_array_index(dialect->ways[type], struct at_way, i);
             char ecall[AT_COMMAND_SIZE];
 
-            if (way->is_ecall && at_template_render(way->dial, &arguments, ecall) &&
-                at_pattern_match(ecall, command, NULL))
-                return true;
+            if (way->is_ecall && at_template_render(way->dial, &arguments, ecall))
+                g_ptr_array_add(ecalls, g_strdup(ecall));
         }
+    }
+    return ecalls;
+}
+
+static bool is_ecall_command(const GPtrArray *ecalls, const char *command)
+{
+    for (unsigned i = 0; i < ecalls->len; i++) {
+        if (at_pattern_match(ecalls->pdata[i], command, NULL))
+            return true;
     }
     return is_standard_ecall(command);
 }
 
-static const char *mistake_in(const struct at_dialect *dialect, enum ecalld_call_type type,
+static const char *mistake_in(const GPtrArray *ecalls, enum ecalld_call_type type,
                               const struct at_way *way, bool automatic)
 {
     const struct at_arguments arguments = {
@@ -61,7 +71,7 @@ static const char *mistake_in(const struct at_dialect *dialect, enum ecalld_call
     at_template_render(way->dial, &arguments, command);
     if (is_ecall_type(type))
         return NULL;
-    if (is_ecall_command(dialect, command))
+    if (is_ecall_command(ecalls, command))
         return "this command places a manual or automatic eCall, which this section must not";
     if (type == AT_ANSWER)
         return is_standard_call(command) ? "this command places a call; answer with ATA" : NULL;
@@ -75,31 +85,33 @@ static const char *mistake_in(const struct at_dialect *dialect, enum ecalld_call
 }
 
 /* What is wrong with the entry whose value is text, or NULL. */
-static const char *mistake_of_entry(const struct at_dialect *dialect, const char *text)
+static const char *mistake_of_entry(const struct at_dialect *dialect, const GPtrArray *ecalls,
+                                    const char *text)
 {
     for (int type = 0; type < AT_CALL_KINDS; type++) {
         for (unsigned i = 0; i < dialect->ways[type]->len; i++) {
             const struct at_way *way = &g_array_index(dialect->ways[type], struct at_way, i);
 
             if (way->dial == text)
-                return mistake_in(dialect, type, way, false)
-                           ?: mistake_in(dialect, type, way, true);
+                return mistake_in(ecalls, type, way, false) ?: mistake_in(ecalls, type, way, true);
         }
     }
     if (g_ascii_strncasecmp(text, "AT", 2) == 0 &&
-        (is_standard_call(text) || is_ecall_command(dialect, text)))
+        (is_standard_call(text) || is_ecall_command(ecalls, text)))
         return "this command places a call; only Dial= may";
     return NULL;
 }
 
 void at_dialect_check_calls(struct at_dialect *dialect)
 {
+    g_autoptr(GPtrArray) ecalls = list_ecall_commands(dialect);
+
     for (unsigned i = 0; i < dialect->source->sections->len; i++) {
         const struct ini_section *section = dialect->source->sections->pdata[i];
 
         for (unsigned k = 0; k < section->entries->len; k++) {
             const struct ini_entry *entry = section->entries->pdata[k];
-            const char *mistake = mistake_of_entry(dialect, entry->value);
+            const char *mistake = mistake_of_entry(dialect, ecalls, entry->value);
 
             if (mistake)
                 ini_complain(dialect->source, entry->line, "%s: %s", entry->key, mistake);

@@ -163,6 +163,9 @@ static void read_way(struct at_reader *reader, enum ecalld_call_type type)
     };
     bool carries_msd = type != ECALLD_TYPE_EMERGENCY;
 
+    if (reader->dialect->ways[type]->len == AT_WAYS_MAX)
+        ini_complain(reader->ini, reader->section->line,
+                     "there are too many ways for this kind of call; keep at most %d", AT_WAYS_MAX);
     for (int key; (key = at_reader_next(reader, keys, DIAL)) != AT_NONE;) {
         if (key >= LOAD && type == ECALLD_TYPE_EMERGENCY)
             at_reader_complain(reader,
@@ -296,6 +299,17 @@ static void read_sections(struct at_dialect *dialect)
         ini_complain(dialect->source, 0, "there is no [Call] section, so it can place no call");
 }
 
+static void list_problems(const struct ini *source, GPtrArray *problems)
+{
+    unsigned count = source->problems->len;
+
+    for (unsigned i = 0; i < MIN(count, AT_PROBLEMS_MAX); i++)
+        g_ptr_array_add(problems, ini_problem_format(source->problems->pdata[i]));
+    if (count > AT_PROBLEMS_MAX)
+        g_ptr_array_add(problems, g_strdup_printf("%s: %u more problems are not listed",
+                                                  source->path, count - AT_PROBLEMS_MAX));
+}
+
 struct at_dialect *at_dialect_new(const char *name, struct ini *source, GPtrArray *problems)
 {
     struct at_dialect *dialect = g_new(struct at_dialect, 1);
@@ -320,8 +334,7 @@ struct at_dialect *at_dialect_new(const char *name, struct ini *source, GPtrArra
         at_dialect_check_calls(dialect);
     if (source->problems->len == 0)
         return dialect;
-    for (unsigned i = 0; i < source->problems->len; i++)
-        g_ptr_array_add(problems, ini_problem_format(source->problems->pdata[i]));
+    list_problems(source, problems);
     at_dialect_free(dialect);
     return NULL;
 }

@@ -5,6 +5,7 @@
 #include "plugins/at/template.h"
 
 #define NUMBER_MAX 999999999
+#define EXCERPT_LENGTH_MAX 40
 
 int at_reader_choose(struct at_reader *reader, unsigned line, const char *what, const char *word,
                      const char *const *names)
@@ -16,12 +17,14 @@ int at_reader_choose(struct at_reader *reader, unsigned line, const char *what, 
 
     const char *likely = ini_suggest(word, names);
     g_autofree char *all = g_strjoinv(", ", (char **)names);
+    g_autofree char *excerpt =
+        g_utf8_substring(word, 0, MIN(g_utf8_strlen(word, -1), EXCERPT_LENGTH_MAX));
 
     if (likely)
-        ini_complain(reader->ini, line, "unknown %s \"%.40s\"; did you mean %s?", what, word,
+        ini_complain(reader->ini, line, "unknown %s \"%s\"; did you mean %s?", what, excerpt,
                      likely);
     else
-        ini_complain(reader->ini, line, "unknown %s \"%.40s\"; use one of %s", what, word, all);
+        ini_complain(reader->ini, line, "unknown %s \"%s\"; use one of %s", what, excerpt, all);
     return AT_NONE;
 }
 

@@ -11,6 +11,9 @@
 #define AT_ANSWER ECALLD_TYPE_NONE
 #define AT_CALL_KINDS (ECALLD_TYPE_EMERGENCY + 1)
 
+#define AT_WAYS_MAX 16     /* for each kind of call */
+#define AT_PROBLEMS_MAX 20 /* listed for one file; the rest are only counted */
+
 /* One command with what belongs to it. */
 struct at_step {
     const char *command;

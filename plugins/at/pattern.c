@@ -8,7 +8,9 @@
 
 static const char *skip_ignored(const char *text)
 {
-    return text + strspn(text, " \"");
+    while (*text == ' ' || *text == '"')
+        text++;
+    return text;
 }
 
 static int *capture_named(struct at_captures *captures, const char *pattern)
@@ -28,8 +30,10 @@ static bool match_item(const char **pattern, const char **line, struct at_captur
     int *capture = **pattern == '{' ? capture_named(captures, *pattern) : NULL;
 
     if (capture) {
-        size_t digits = strspn(*line, "0123456789");
+        size_t digits = 0;
 
+        while (digits <= CAPTURE_DIGITS_MAX && g_ascii_isdigit((*line)[digits]))
+            digits++;
         if (digits == 0 || digits > CAPTURE_DIGITS_MAX)
             return false;
         *capture = (int)g_ascii_strtoull(*line, NULL, 10);
@@ -65,7 +69,7 @@ bool at_pattern_match(const char *pattern, const char *line, struct at_captures 
             if (!after_star || !*star_end)
                 return false;
             pattern = after_star;
-            line = ++star_end;
+            line = star_end = skip_ignored(star_end + 1);
         }
     }
 }

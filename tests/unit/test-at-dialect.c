@@ -80,6 +80,39 @@ static void test_mistakes(void)
     }
 }
 
+/* A dialect that starts with head and goes on with count times the part. */
+static struct at_dialect *parse_repeated(const char *head, const char *part, unsigned count,
+                                         GPtrArray *problems)
+{
+    g_autoptr(GString) text = g_string_new(head);
+
+    while (count--)
+        g_string_append(text, part);
+    return parse(text->str, problems);
+}
+
+static void test_too_many_ways_are_refused(void)
+{
+    g_autoptr(GPtrArray) problems = g_ptr_array_new_with_free_func(g_free);
+    struct at_dialect *dialect = parse_repeated("", ECALL, AT_WAYS_MAX, problems);
+
+    g_assert_nonnull(dialect);
+    at_dialect_free(dialect);
+    g_assert_null(parse_repeated("", ECALL, 10 * AT_WAYS_MAX, problems));
+    g_assert_cmpuint(problems->len, ==, 1);
+    g_assert_true(g_str_has_prefix(problems->pdata[0], "x.dialect:33: there are too many ways"));
+}
+
+static void test_wrong_file_does_not_flood_the_log(void)
+{
+    g_autoptr(GPtrArray) problems = g_ptr_array_new_with_free_func(g_free);
+
+    g_assert_null(parse_repeated(ECALL, "Key=1\n", AT_PROBLEMS_MAX + 500, problems));
+    g_assert_cmpuint(problems->len, ==, AT_PROBLEMS_MAX + 1);
+    g_assert_cmpstr(problems->pdata[AT_PROBLEMS_MAX], ==,
+                    "x.dialect: 500 more problems are not listed");
+}
+
 static void test_file_as_saved(void)
 {
     g_autoptr(GPtrArray) problems = g_ptr_array_new_with_free_func(g_free);
@@ -98,5 +131,8 @@ int main(int argc, char **argv)
     g_test_add_func("/at/dialect/shipped-ones-claim-what-they-can", test_shipped_dialects);
     g_test_add_func("/at/dialect/mistakes-name-line-and-cause", test_mistakes);
     g_test_add_func("/at/dialect/saved-file-reads-like-a-clean-one", test_file_as_saved);
+    g_test_add_func("/at/dialect/too-many-ways-are-refused", test_too_many_ways_are_refused);
+    g_test_add_func("/at/dialect/wrong-file-does-not-flood-the-log",
+                    test_wrong_file_does_not_flood_the_log);
     return g_test_run();
 }

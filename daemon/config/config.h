@@ -8,9 +8,8 @@
 
 #define CONFIG_LINES_MAX 64 /* inputs, and as many outputs */
 #define CONFIG_DROP_INS_MAX 64
-#define CONFIG_PROBLEMS_MAX                                                                        \
-    100 /* listed; the rest are counted, but a fatal one is always listed                          \
-         */
+/* So many are listed, and the rest are counted. A fatal one is always listed. */
+#define CONFIG_PROBLEMS_MAX 100
 
 enum input_role {
     INPUT_CRASH,

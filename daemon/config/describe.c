@@ -3,14 +3,13 @@
 #include <string.h>
 
 #include "daemon/config/keys.h"
+#include "lib/text/ini.h"
 
 static void describe_key(GString *text, const char *name, const char *value)
 {
-    const char *quote = "";
+    g_autofree char *spelling = ini_format_value(value);
 
-    if (strpbrk(value, " \"'") || value[0] == '#' || value[0] == ';')
-        quote = strchr(value, '"') ? "'" : "\"";
-    g_string_append_printf(text, "%s=%s%s%s\n", name, quote, value, quote);
+    g_string_append_printf(text, "%s=%s\n", name, spelling);
 }
 
 static void describe_extensions(GString *text, GHashTable *settings)

@@ -99,13 +99,14 @@ static char *plain_blanks(const char *line)
     return g_string_free(plain, FALSE);
 }
 
+/* Opening and closing. Only the first pair counts inside a value. */
+static const char *const quotes[][2] = {
+    {"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}, {"\u201e", "\u201c"},
+};
+
 /* Where the quoted text that opens at text ends, past its closing quote; or NULL. */
 static const char *skip_quoted(const char *text, gboolean any_style)
 {
-    static const char *const quotes[][2] = {
-        {"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}, {"\u201e", "\u201c"},
-    };
-
     for (size_t i = 0; i < (any_style ? G_N_ELEMENTS(quotes) : 1); i++) {
         if (strncmp(text, quotes[i][0], strlen(quotes[i][0])) == 0) {
             const char *close = strstr(g_utf8_next_char(text), quotes[i][1]);
@@ -136,6 +137,24 @@ static char *read_value(const char *text, const char *comment_marks)
         end = g_utf8_prev_char(end);
     }
     return g_strndup(start, end - start);
+}
+
+static gboolean reads_as(const char *spelling, const char *value)
+{
+    g_autofree char *read = read_value(spelling, "#;");
+
+    return g_str_equal(read, value);
+}
+
+char *ini_format_value(const char *value)
+{
+    char *spelling = g_strdup(value);
+
+    for (size_t i = 0; i < G_N_ELEMENTS(quotes) && !reads_as(spelling, value); i++) {
+        g_free(spelling);
+        spelling = g_strconcat(quotes[i][0], value, quotes[i][1], NULL);
+    }
+    return spelling;
 }
 
 static gboolean is_readable(const char *text)

@@ -62,6 +62,9 @@ char *ini_problem_format(const struct ini_problem *problem);
 /* Which of the NULL-terminated names a misspelt word most likely means, or NULL. */
 const char *ini_suggest(const char *word, const char *const *names);
 
+/* A value that was read from a file, in whatever quotes it needs to be read the same again. */
+char *ini_format_value(const char *value);
+
 /* yes/no, true/false, on/off, 1/0 */
 gboolean ini_parse_boolean(const char *text, gboolean *value);
 /* A number, perhaps with a decimal point, and ms, s, min or h; or a bare 0. */

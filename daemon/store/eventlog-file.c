@@ -33,7 +33,16 @@ GBytes *eventlog_format(const GArray *entries, const char *boot_id)
     return g_string_free_to_bytes(text);
 }
 
-/* A notice's strings are static, and these few words are made so. */
+/* A notice's strings are static, and the few words of the log are made so. */
+static const char *keep(const char *word)
+{
+    static GStringChunk *words;
+
+    if (!words)
+        words = g_string_chunk_new(512);
+    return g_string_chunk_insert_const(words, word);
+}
+
 static bool parse_detail(char **words, struct notice_detail *detail)
 {
     guint64 value = 0;
@@ -42,8 +51,8 @@ static bool parse_detail(char **words, struct notice_detail *detail)
         (*words[1] != 's' &&
          !g_ascii_string_to_unsigned(words[2], 10, 0, UINT32_MAX, &value, NULL)))
         return false;
-    *detail = (struct notice_detail){g_intern_string(words[0]), *words[1],
-                                     g_intern_string(words[2]), (uint32_t)value};
+    *detail = (struct notice_detail){keep(words[0]), *words[1],
+                                     *words[1] == 's' ? keep(words[2]) : NULL, (uint32_t)value};
     return true;
 }
 
@@ -64,7 +73,7 @@ static bool parse_entry(const char *line, struct log_entry *entry)
                                 numbers[1],
                                 (uint32_t)numbers[2],
                                 (uint32_t)numbers[3],
-                                {.name = g_intern_string(*word++)}};
+                                {.name = keep(*word++)}};
     for (size_t i = 0; *word; i++, word += 3) {
         if (i == NOTICE_DETAILS_MAX || !parse_detail(word, &entry->notice.details[i]))
             return false;
@@ -79,7 +88,8 @@ bool eventlog_parse(const char *text, const char *boot_id, GArray *entries)
 
     if (!lines[0] || !g_str_has_prefix(lines[0], HEADER))
         return false;
-    for (char **line = lines + 1; *line; line++) {
+    /* The last piece is empty, cut short, or all that lies past the limit. */
+    for (char **line = lines + 1; line[0] && line[1]; line++) {
         if (parse_entry(*line, &entry))
             g_array_append_val(entries, entry);
     }

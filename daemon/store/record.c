@@ -123,7 +123,7 @@ static const struct field location_fields[] = {
     SLOT(2),
     BOOLEAN("Trusted", trusted),
     BOOLEAN("HasDirection", has_direction),
-    INTEGER("Direction", direction, UINT8_MAX),
+    INTEGER("Direction", direction, MSD_DIRECTION_MAX),
     {0},
 };
 #undef OWNER

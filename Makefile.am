@@ -14,6 +14,7 @@ pkginclude_HEADERS = include/ecalld/plugin.h
 bin_PROGRAMS =
 sbin_PROGRAMS =
 check_PROGRAMS =
+EXTRA_PROGRAMS =
 check_LTLIBRARIES =
 noinst_LTLIBRARIES =
 plugin_LTLIBRARIES =
@@ -64,5 +65,6 @@ include plugins/sip/body/local.mk
 include plugins/sip/media/local.mk
 include systemd/local.mk
 include tests/local.mk
+include tests/fuzz/local.mk
 include tools/ecall-sim/local.mk
 include tools/ecallctl/local.mk

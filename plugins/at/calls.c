@@ -2,6 +2,7 @@
 /* Follows calls. +CLCC is the truth; unsolicited lines only bring the next look forward. */
 #include <string.h>
 
+#include "lib/number.h"
 #include "plugins/at/modem-private.h"
 
 #define POLL_RELEASING_MS 50
@@ -147,6 +148,10 @@ static bool may_be(const struct at_call *call, const struct at_listed_call *entr
         return false;
     if (by_index)
         return call->index == entry->index && !(call->gone_us && call->now.incoming);
+    /* Hanging up a test call must not end an emergency call that another program has just placed.
+     */
+    if (call->index == AT_NONE && !call->is_emergency && number_is_emergency(entry->number))
+        return false;
     /* A dial that shows for the first time, a handover, or the modem's fallback to CS. */
     return call->index == AT_NONE || call->listed_active ||
            (call->is_emergency && call->now.state != ECALLD_CALL_ACTIVE);

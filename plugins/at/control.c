@@ -4,9 +4,14 @@
 
 static void on_updated(void *data, const struct at_result *result)
 {
-    if (result->status != AT_OK)
+    struct at_modem *modem = data;
+
+    modem->state.control.update_failed = result->status != AT_OK;
+    if (modem->state.control.update_failed)
         g_info("The modem did not take the new MSD");
-    at_control_job_done(data);
+    else
+        modem->state.control.msd_spent = false;
+    at_control_job_done(modem);
 }
 
 void at_control_load(struct at_modem *modem, const struct at_step *load, at_done_fn *done)
@@ -78,6 +83,7 @@ static void submit(struct at_modem *modem, const struct at_job *job)
     if (job->kind != AT_JOB_HANG_UP) {
         /* It is older than the MSD that this call brings. */
         modem->state.control.update = (struct ecalld_msd){0};
+        modem->state.control.update_failed = modem->state.control.msd_spent = false;
         at_setup_interrupt(modem);
         at_attach_drop(modem);
     }

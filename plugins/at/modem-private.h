@@ -88,6 +88,8 @@ struct at_state {
         struct at_job running;
         GQueue waiting; /* of struct at_job */
         struct ecalld_msd update;
+        bool update_failed;
+        bool msd_spent; /* the one that the modem holds has been through a transfer */
     } control;
 
     struct {

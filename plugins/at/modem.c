@@ -83,8 +83,25 @@ void at_modem_announce(struct at_modem *modem)
     AT_NOTIFY(modem, .kind = ECALLD_EVENT_READY, .modem = description);
 }
 
+/* What goes out is not the MSD that the core would report as delivered. */
+static void disown_transfer(struct at_modem *modem)
+{
+    AT_FOR_EACH_CALL(modem, call)
+    {
+        if (call->now.state != ECALLD_CALL_ACTIVE)
+            continue;
+        call->now.without |= ECALLD_WITHOUT_MSD;
+        at_call_report(modem, call);
+    }
+}
+
 static void hear_step(struct at_modem *modem, enum ecalld_msd_step step, int value)
 {
+    if (step == ECALLD_MSD_SENDING && modem->state.control.update_failed &&
+        modem->state.control.msd_spent)
+        disown_transfer(modem);
+    if (step >= ECALLD_MSD_DELIVERED && step != ECALLD_MSD_T5_EXPIRED)
+        modem->state.control.msd_spent = true;
     if (step == ECALLD_MSD_SENDING && modem->state.profile.dialect->in_band)
         at_calls_connected(modem, AT_NONE);
     if (step == ECALLD_MSD_DELIVERED && value != AT_NONE && value == modem->clear_down)
@@ -220,14 +237,4 @@ void at_modem_free(void *self)
     forget(modem);
     g_ptr_array_unref(modem->dialects);
     g_free(modem);
-}
-
-const char *at_modem_identity(const struct at_modem *modem)
-{
-    return modem->state.setup.identity;
-}
-
-const char *at_modem_dialect(const struct at_modem *modem)
-{
-    return modem->state.profile.dialect->name;
 }

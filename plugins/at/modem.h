@@ -16,10 +16,6 @@
 struct at_modem *at_modem_new(struct ecalld_host *host, struct at_transport *transport);
 void at_modem_free(void *self);
 
-/* Between READY and LOST: what +CGMI and +CGMM said, and the name of the dialect in use. */
-const char *at_modem_identity(const struct at_modem *modem);
-const char *at_modem_dialect(const struct at_modem *modem);
-
 void at_modem_dial(void *self, const struct ecalld_dial *dial);
 void at_modem_answer(void *self, uint32_t call, const struct ecalld_msd *msd);
 void at_modem_hang_up(void *self, uint32_t call);

@@ -136,6 +136,20 @@ def test_the_psap_gets_a_new_msd_on_request_and_in_a_callback(rig, dialect):
     assert len(rig.sim.events("initiation")) == 1
 
 
+@pytest.mark.parametrize("dialect", ["telit", "huawei", "cinterion"])
+def test_an_update_that_the_modem_refused_is_not_reported_as_delivered(rig, dialect):
+    start(rig, dialect=dialect, msd_during_call=False)
+    rig.client.call("ReportCrash")
+    rig.client.wait_event("msd-delivered", id=1)
+    rig.sync()
+    rig.sim.request_msd()
+    rig.sim.wait_for("al-ack", count=2)
+    rig.sync()
+    assert [msd.message_id for msd in rig.sim.msds()] == [1, 1]
+    assert len(rig.client.events("msd-delivered")) == 1
+    assert rig.client.get("State") == "connected"
+
+
 @pytest.mark.parametrize("dialect", ["telit", "huawei"])
 @pytest.mark.parametrize("psap, timer", [("never-asks", "T5"), ("no-al-ack", "T6"),
                                          ("no-ll-ack", "T7")])

@@ -17,8 +17,6 @@
 #define T9 HOUR_US
 #define INACTIVITY (12 * HOUR_US)
 #define RECORD_LIFETIME (13 * HOUR_US)
-/* The longest that the world delays an event. */
-#define LATENESS (4 * SECOND_US)
 #define ATTEMPTS_LEAST 11
 #define ATTEMPTS_MOST 120
 

@@ -296,6 +296,14 @@ TEST(test_any_order_ends_each_dial_once)
     }
 }
 
+TEST(test_emergency_call_is_not_the_test_call)
+{
+    bench_start(bench, false);
+    script_on(bench->script, "AT+CLCC", ACTIVE OK);
+    bench_dial(bench, 1, ECALLD_TYPE_TEST, "123456");
+    expect_events(bench, "active", "1 dialing|f1 active|");
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -306,6 +314,8 @@ int main(int argc, char **argv)
     bench_add("/at/calls/second-line-of-a-cause-counts", TELIT, test_second_line_of_cause_counts);
     bench_add("/at/calls/call-survives-bad-lists", OTHER, test_call_survives_bad_lists);
     bench_add("/at/calls/end-of-another-call-is-not-ours", OTHER, test_other_calls_end_is_not_ours);
+    bench_add("/at/calls/an-emergency-call-is-not-taken-for-the-test-call", OTHER,
+              test_emergency_call_is_not_the_test_call);
     bench_add("/at/calls/srvcc-keeps-the-id", OTHER, test_srvcc_keeps_the_id);
     bench_add("/at/calls/fallback-to-cs-stays-one-call", HUAWEI, test_fallback_stays_one_call);
     bench_add("/at/calls/redial-by-the-modem-is-foreign", HUAWEI, test_modems_redial_is_foreign);

@@ -21,7 +21,7 @@ TEST(test_ready_does_not_wait_for_card)
     bench->settings = (const char *const[]){"CommandTimeout", "600000", NULL};
     script_on(bench->script, "AT+CPIN?", "");
     bench_start(bench, false);
-    g_assert_cmpstr(at_modem_dialect(bench->modem), ==, "telit");
+    g_assert_true(bench->description.can & ECALLD_CAN_SEND_MSD);
 }
 
 TEST(test_busy_probe_is_repeated)
@@ -31,7 +31,7 @@ TEST(test_busy_probe_is_repeated)
     g_assert_false(bench->description.can & ECALLD_CAN_FLAG);
     script_on(bench->script, "AT+CECALL=?", OK);
     AWAIT_EVENT(bench, "ready|");
-    g_assert_cmpstr(at_modem_dialect(bench->modem), ==, "telit");
+    g_assert_true(bench->description.can & ECALLD_CAN_SEND_MSD);
 }
 
 TEST(test_banner_is_lost_then_ready)

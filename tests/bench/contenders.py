@@ -42,6 +42,7 @@ class Track(Bench):
     def __init__(self, front):
         super().__init__(build_dir())
         self.port = self.dir / "front"
+        self._helpers = []
         self.start_sim(dialect=DIALECT, gnss=True, at_socket=True)
         self.sim.reply(modemmanager.READ_ICCID, modemmanager.ICCID)
         self.sim.wait_for("registered")
@@ -51,8 +52,9 @@ class Track(Bench):
                                       self.sim.device if front == "pty" else self.sim.at_socket)
 
     def helper(self, name, *arguments):
-        process = self.spawn([self.build_dir / "tests/bench" / name, *arguments], text=True,
-                             stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        process = subprocess.Popen([self.build_dir / "tests/bench" / name, *arguments], text=True,
+                                   env=self.env, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._helpers.append(process)
         assert process.stdout.readline() == "ready\n", f"{name} did not start"
         return process
 
@@ -66,7 +68,9 @@ class Track(Bench):
 
     def time_us(self, order):
         print(order, file=self._stopwatch.stdin, flush=True)
-        return int(self._stopwatch.stdout.readline()) / 1000
+        elapsed_ns, modem_ns = map(int, self._stopwatch.stdout.readline().split())
+        self.modem_us = modem_ns / 1000
+        return elapsed_ns / 1000
 
     def ask(self, message):
         return unwrap_msg(self._connection.send_and_get_reply(message, timeout=TIMEOUT_S))
@@ -94,6 +98,9 @@ class Track(Bench):
         self.wait_signal("NameOwnerChanged", lambda body: body[0] == name and body[2])
 
     def close(self):
+        for process in self._helpers:
+            with process:
+                process.kill()
         self._connection.close()
         super().close()
 

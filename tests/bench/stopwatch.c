@@ -4,7 +4,7 @@
  *
  * The cable between a host, which opens FRONT, and the simulated modem's port of the same kind. It
  * takes one order a line, causes an event, and prints the nanoseconds until the host's bytes are at
- * the modem's end:
+ * the modem's end, and how many of them the modem took to answer earlier commands:
  *
  *   edge FIFO        a rising edge, until the first byte
  *   bare FIFO        the same, but the modem does not get the bytes
@@ -44,7 +44,9 @@ static struct {
     const char *awaited; /* NULL: the watch is not running */
     bool swallow;
     int64_t arrival_ns;
-} cable = {-1, -1, -1, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL, false, 0};
+    int64_t asked_ns; /* 0, unless the modem owes an answer */
+    int64_t modem_ns;
+} cable = {-1, -1, -1, PTHREAD_MUTEX_INITIALIZER, .arrived = PTHREAD_COND_INITIALIZER};
 
 static int64_t now_ns(void)
 {
@@ -110,6 +112,7 @@ static void carry_from_host(void)
         cable.arrival_ns = time_ns;
         pthread_cond_signal(&cable.arrived);
     }
+    cable.asked_ns = cable.awaited ? time_ns : 0;
     pthread_mutex_unlock(&cable.lock);
     if (!swallow && write(cable.modem, bytes, size) != size)
         err(EXIT_FAILURE, "the modem");
@@ -122,6 +125,11 @@ static void carry_from_modem(void)
 
     if (size <= 0)
         err(EXIT_FAILURE, "the modem");
+    pthread_mutex_lock(&cable.lock);
+    if (cable.asked_ns)
+        cable.modem_ns += now_ns() - cable.asked_ns;
+    cable.asked_ns = 0;
+    pthread_mutex_unlock(&cable.lock);
     if (cable.host >= 0 && write(cable.host, bytes, size) < 0 && errno != EPIPE)
         err(EXIT_FAILURE, "the host");
 }
@@ -148,6 +156,7 @@ static int64_t start_watch(const char *awaited, bool swallow)
     pthread_mutex_lock(&cable.lock);
     cable.awaited = awaited;
     cable.swallow = swallow;
+    cable.modem_ns = 0;
     pthread_mutex_unlock(&cable.lock);
     return now_ns();
 }
@@ -161,7 +170,7 @@ static void stop_watch(int64_t start_ns)
         if (pthread_cond_timedwait(&cable.arrived, &cable.lock, &limit))
             errx(EXIT_FAILURE, "\"%s\" did not reach the modem", cable.awaited);
     }
-    printf("%lld\n", (long long)(cable.arrival_ns - start_ns));
+    printf("%lld %lld\n", (long long)(cable.arrival_ns - start_ns), (long long)cable.modem_ns);
     pthread_mutex_unlock(&cable.lock);
 }
 

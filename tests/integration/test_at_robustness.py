@@ -2,12 +2,11 @@
 """A crash becomes a call whatever the AT port does."""
 import os
 import random
-import re
-from pathlib import Path
 
 import pytest
 
 from rig.client import BusError
+from rig.process import resident_kib
 
 REDIAL = {"Redial": {"Gaps": "50ms"}}
 WATCHFUL = {"Modem": {"HealthCheck": "100ms", "CommandTimeout": "500ms"}, **REDIAL}
@@ -19,10 +18,6 @@ def expect_ecall(rig, since=None):
     assert rig.sim.wait_for("setup", since=since).category == 0x40
     assert rig.sim.wait_for("msd", since=since).msd.automatic
     rig.client.wait_property("MsdStatus", "delivered", since=since)
-
-
-def resident_kib(pid):
-    return int(re.search(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1])
 
 
 def test_a_crash_waits_for_a_port_that_has_vanished(rig):

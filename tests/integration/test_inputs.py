@@ -1,14 +1,11 @@
 # SPDX-License-Identifier: Apache-2.0
 """The input lines, through the real libgpiod over tests/gpio-shim."""
-import contextlib
-import os
-import signal
-import threading
 from pathlib import Path
 
 import pytest
 
 from rig.gpio import GpioChip
+from rig.process import stopped
 
 CRASH = {"Role": "crash", "Line": "airbag"}
 SOS = {"Role": "sos", "Line": "sos", "Hold": "0s"}
@@ -46,16 +43,6 @@ def fired(rig, since=None):
     settle(rig)
     return [(event.name, event.value["type"]) for event in rig.client.events(since=since)
             if event.name.startswith("trigger")]
-
-
-@contextlib.contextmanager
-def stopped(rig):
-    rig.daemon.send_signal(signal.SIGSTOP)
-    os.waitid(os.P_PID, rig.daemon.pid, os.WSTOPPED)
-    try:
-        yield
-    finally:
-        rig.daemon.send_signal(signal.SIGCONT)
 
 
 @pytest.mark.parametrize("line", ["airbag", "gpiochip0:1", "/dev/gpiochip0:1"])
@@ -118,7 +105,7 @@ def test_a_fault_line_raises_its_fault_while_asserted(rig, gpio):
 def test_a_pulse_that_the_daemon_slept_through_is_judged_by_its_width(rig, gpio, debounce, width,
                                                                       calls):
     start(rig, crash={**CRASH, "Debounce": debounce})
-    with stopped(rig):
+    with stopped(rig.daemon.pid):
         gpio.pulse("airbag", width)
     assert fired(rig) == [("triggered", "automatic")] * calls
 
@@ -126,7 +113,7 @@ def test_a_pulse_that_the_daemon_slept_through_is_judged_by_its_width(rig, gpio,
 @pytest.mark.parametrize("level", [0, 1])
 def test_after_an_overflow_the_level_decides(rig, gpio, level):
     start(rig, crash={**CRASH, "Debounce": "50ms"})
-    with stopped(rig):
+    with stopped(rig.daemon.pid):
         gpio.pulse("airbag", 0.0001, count=100)
         gpio.set("airbag", level)
     assert fired(rig) == [("triggered", "automatic")] * level
@@ -134,7 +121,7 @@ def test_after_an_overflow_the_level_decides(rig, gpio, level):
 
 def test_a_spike_whose_end_was_lost_is_no_crash(rig, gpio):
     start(rig, crash={**CRASH, "Debounce": "10ms"})
-    with stopped(rig):
+    with stopped(rig.daemon.pid):
         gpio.set("airbag", 1)
         gpio.set("airbag", 0, lose_edge=True)
     settle(rig)
@@ -177,25 +164,6 @@ def test_a_button_pressed_at_start_fires_only_when_pressed_again(rig, gpio):
     rig.client.wait_event("triggered", type="manual")
 
 
-def test_a_chattering_crash_line_fires_once_and_leaves_the_loop_running(rig, gpio):
-    start(rig, crash=CRASH)
-    done = threading.Event()
-
-    def chatter():
-        while not done.is_set():
-            gpio.pulse("airbag", 0.00005, count=5)
-
-    thread = threading.Thread(target=chatter)
-    thread.start()
-    try:
-        rig.client.wait_state("connected")
-        wait_fault(rig, "input-stuck:crash")
-        assert fired(rig) == [("triggered", "automatic")]
-    finally:
-        done.set()
-        thread.join()
-
-
 def test_a_crash_at_start_is_refused_with_the_ignition_off(rig, gpio):
     gpio.set("airbag", 1)
     start(rig, crash=CRASH, ignition=IGNITION)
@@ -208,7 +176,7 @@ def test_a_crash_at_start_is_refused_with_the_ignition_off(rig, gpio):
     (None, "trigger-refused"), ("kl15", "triggered"), ("kl75", "triggered")])
 def test_any_ignition_line_arms_the_crash_line(rig, gpio, line, outcome):
     start(rig, crash=CRASH, ignition=IGNITION, accessory={**IGNITION, "Line": "kl75"})
-    with stopped(rig):
+    with stopped(rig.daemon.pid):
         if line:
             gpio.set(line, 1)
         gpio.set("airbag", 1)

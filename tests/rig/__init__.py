@@ -29,7 +29,7 @@ rig.sim, an ecall_sim.Simulator
     hold(delay), resume(), expire(delay), set(**options), swap_usim(), request_msd(), clear_down(),
     release(), drop(), callback(), incoming_call(), ordinary_call(), srvcc(), reset(), power_off(),
     power_on(), unplug(), replug(), inject(), refuse(), ignore(), reply(), delay(), go_silent(),
-    stop_reading(), clear_faults().
+    stop_reading(), jam(), flood(), clear_faults().
     The PSAP stays on the line until told otherwise. Park the daemon with hold(): "register",
     "alert" (dialing), "answer" (alerting), "msd-transfer" (transferring-msd).
 
@@ -72,6 +72,8 @@ rig.gpio, a gpio.GpioChip
     wait_output(line, level), history(line, since) and wait_history(line, count, since).
 
 rig.bus, a bus.Bus: address, stop(), start(). The client reconnects by itself.
+crash.py starts a vehicle with a crash line, flood.py floods its bus or its lines, and process.py
+reads a process's memory, descriptors and CPU time, or stops it for a while.
 rig.ecallctl("status") gives the CompletedProcess; rig.dir is a scratch folder.
 
 To check that something did not happen, call rig.sync() first: it returns once the daemon and the

@@ -42,6 +42,7 @@ CONFIG = """<busconfig>
     <allow send_destination="{polkit}"/>
   </policy>
   <include>{policy}</include>
+  {limits}
   {developer}
 </busconfig>
 """
@@ -57,13 +58,15 @@ class Bus:
     def __init__(self, folder: Path) -> None:
         self.address = f"unix:path={folder / 'bus'}"
         self.launcher: list[str] = []  # goes before the program
+        self.limits: dict[str, int] = {}  # those of dbus-daemon(1), from the next start
         self._config = folder / "bus.conf"
         self._log = folder / "bus.log"
         self._process: subprocess.Popen[bytes] | None = None
-        self._config.write_text(CONFIG.format(
-            address=escape(self.address), policy=escape(str(POLICY)), modemmanager=MODEMMANAGER,
-            logind=LOGIND, polkit=POLKIT,
-            developer=DEVELOPER.format(uid=os.geteuid(), name=NAME) if os.geteuid() else ""))
+
+    @property
+    def pid(self) -> int:
+        assert self._process, "the bus is not running"
+        return self._process.pid
 
     @property
     def running(self) -> bool:
@@ -72,6 +75,12 @@ class Bus:
     def start(self) -> None:
         """Returns once the bus listens."""
         assert not self.running
+        self._config.write_text(CONFIG.format(
+            address=escape(self.address), policy=escape(str(POLICY)), modemmanager=MODEMMANAGER,
+            logind=LOGIND, polkit=POLKIT,
+            limits="".join(f'<limit name="{name}">{value}</limit>'
+                           for name, value in self.limits.items()),
+            developer=DEVELOPER.format(uid=os.geteuid(), name=NAME) if os.geteuid() else ""))
         with self._log.open("ab") as log:
             self._process = subprocess.Popen(
                 [*self.launcher, "dbus-daemon", f"--config-file={self._config}", "--nofork",

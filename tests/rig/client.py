@@ -55,9 +55,17 @@ def _variants(values: dict[str, Any]) -> dict[str, Any]:
             for name, value in values.items()}
 
 
-def _get_all() -> Any:
+def method_call(method: str, *arguments: Any) -> Any:
+    """A method of any of the three interfaces. A dictionary that is left out is empty."""
+    interface, signature = METHODS[method]
+    if signature == "a{sv}":
+        arguments = (_variants(arguments[0] if arguments else {}),)
+    return new_method_call(DBusAddress(PATH, NAME, interface), method, signature or None, arguments)
+
+
+def get_all(interface: str = NAME) -> Any:
     return new_method_call(DBusAddress(PATH, NAME, "org.freedesktop.DBus.Properties"), "GetAll",
-                           "s", (NAME,))
+                           "s", (interface,))
 
 
 class Client:
@@ -83,7 +91,7 @@ class Client:
                 connection.send_and_get_reply(message_bus.AddMatch(rule), timeout=TIMEOUT_S)
             self._connection = connection
             self._replies.clear()
-            self._snapshot_serial = self._send(_get_all())
+            self._snapshot_serial = self._send(get_all())
             self._reader = threading.Thread(target=self._read, args=[connection], daemon=True)
             self._reader.start()
 
@@ -136,7 +144,7 @@ class Client:
         elif member == "NameOwnerChanged":
             self._present.clear()
             if message.body[2]:
-                self._snapshot_serial = self._send(_get_all())
+                self._snapshot_serial = self._send(get_all())
         elif member == "PropertiesChanged":
             for name, value in _plain(message.body[1]).items():
                 self._present[name] = self._record("property", name, value)
@@ -157,17 +165,12 @@ class Client:
         return reply.body[0] if len(reply.body) == 1 else reply.body or None
 
     def call(self, method: str, *arguments: Any) -> Any:
-        """A method of any of the three interfaces. A dictionary that is left out is empty."""
-        interface, signature = METHODS[method]
         with self._changed:
             self._record("call", method, arguments)
-        if signature == "a{sv}":
-            arguments = (_variants(arguments[0] if arguments else {}),)
-        return self.request(new_method_call(DBusAddress(PATH, NAME, interface), method,
-                                            signature or None, arguments))
+        return self.request(method_call(method, *arguments))
 
     def properties(self) -> dict[str, Any]:
-        return _plain(self.request(_get_all()))
+        return _plain(self.request(get_all()))
 
     def get(self, name: str) -> Any:
         return self.properties()[name]

@@ -66,6 +66,8 @@ class Daemon:
         self._log_start = 0
         self._log_ended = False
         self._changed = threading.Condition()
+        self.log_is_read = threading.Event()  # clear it, and the pipe fills up
+        self.log_is_read.set()
         self.state_dir.mkdir()
         self.plugin_dir.mkdir()
         for plugin in build_dir.glob("plugins/*/.libs/*.so"):
@@ -137,6 +139,7 @@ class Daemon:
                 with self._changed:
                     self.log += line.decode(errors="replace")
                     self._changed.notify_all()
+                self.log_is_read.wait()
         with self._changed:
             self._log_ended = True
             self._changed.notify_all()
@@ -182,6 +185,7 @@ class Daemon:
         """Returns the exit status, which the caller judges. A crash report always fails."""
         assert self._process and self._log_reader, "ecalld was not started"
         process, self._process = self._process, None
+        self.log_is_read.set()
         try:
             status = process.wait(timeout)
         except subprocess.TimeoutExpired:

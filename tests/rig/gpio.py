@@ -87,6 +87,13 @@ class GpioChip:
         time.sleep((edges[-1][0] - start_ns) / 1e9)
         self._send(line, edges)
 
+    def burst(self, line: str | int, count: int) -> None:
+        """That many spikes of a microsecond each, which have just happened."""
+        rest = self.level(line)
+        start_ns = time.monotonic_ns() - 2000 * count
+        self._send(line, [(start_ns + 1000 * i, rest if i % 2 else 1 - rest)
+                          for i in range(2 * count)])
+
     def history(self, line: str | int, since: Since = 0.0) -> list[Drive]:
         """Every level that the output was given, across restarts."""
         file = self._file(line, "history")

@@ -38,7 +38,7 @@ def _angle(degrees: float, width: int, signs: str) -> str:
     return f"{whole:0{width}}{fraction / 100_000:08.5f},{signs[degrees < 0]}"
 
 
-def _sentence(body: str) -> bytes:
+def sentence(body: str) -> bytes:
     return f"${body}*{reduce(xor, body.encode()):02X}\r\n".encode()
 
 
@@ -71,5 +71,5 @@ class Gnss:
             bodies = [f"GPGGA,{time},,,,,0,00,99.9,,,,,,", "GPGSA,A,1,,,,,,,,,,,,,99.9,99.9,99.9",
                       f"GPRMC,{time},V,,,,,,,{date},,,N"]
         if not self.port.congested:
-            self.port.write(b"".join(map(_sentence, bodies)))
+            self.port.write(b"".join(map(sentence, bodies)))
         self._world.loop.after(max(self._world.delay_s("fix"), 0.01), self._tick, self, "fix")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from copy import copy
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 from . import assembly, qmi
 from .baseband import Baseband
@@ -49,7 +49,8 @@ class Simulator:
         self._cable = True
         self.baseband = Baseband(self._world, assembly.hardware(self.scenario), self._show_port)
         self._qmi = assembly.attach(self.baseband, self._ports, self._faults)
-        self.gnss = Gnss(self._world, Port(self._loop, Path(gnss_device))) if gnss_device else None
+        self.gnss = (Gnss(self._world, Port(self._loop, Path(gnss_device), "gnss"))
+                     if gnss_device else None)
 
     def start(self) -> Simulator:
         """The ports exist on return."""
@@ -271,9 +272,15 @@ class Simulator:
 
     # Faults on the port. A pattern is a regular expression, searched for in the command's text.
 
+    def _all_ports(self) -> dict[str, Port]:
+        return {**self._ports, **({"gnss": self.gnss.port} if self.gnss else {})}
+
+    def _port(self, name: str) -> Port:
+        return self._all_ports()[pick(name, self._all_ports(), "port")]
+
     def inject(self, data: bytes, port: str = "main") -> None:
         with self._loop:
-            target = self._ports[pick(port, self._ports, "port")]
+            target = self._port(port)
             self.log.line(target.name, repr(data[:80])[2:-1], True, service="raw")
             target.write(data)
 
@@ -281,6 +288,19 @@ class Simulator:
         """A QMI indication for every client of the service. Bytes are its body as they are."""
         with self._loop:
             self._qmi_modem().inject(service, message_id, tlvs)
+
+    def flood(self, what: bytes | Callable[[], object], port: str = "main", times: int = 10_000_000,
+              seconds: float = 4 * TIMEOUT_S) -> None:
+        """Repeats bytes, or what a function such as indicate() sends, as fast as the host reads."""
+        action = (lambda: self.inject(what, port)) if isinstance(what, bytes) else what
+        with self._loop:
+            self._port(port).flood(action, times, seconds)
+
+    @property
+    def flooding(self) -> bool:
+        """Whether a port has output that the host has yet to make room for."""
+        with self._loop:
+            return any(port.congested for port in self._all_ports().values())
 
     def reply(self, pattern: str, data: bytes, times: int | None = None) -> None:
         """These bytes are the whole answer, and the command has no effect.
@@ -314,9 +334,18 @@ class Simulator:
             for port in self._ports.values():
                 port.set_reading(False)
 
+    def jam(self) -> None:
+        """The ports take no byte, like a USB modem that leaves a transfer unfinished."""
+        with self._loop:
+            for port in self._ports.values():
+                port.set_jammed(True)
+
     def clear_faults(self) -> None:
         with self._loop:
             self._faults.silent = False
             self._faults.rules.clear()
             for port in self._ports.values():
                 port.set_reading(True)
+                port.set_jammed(False)
+            for port in self._all_ports().values():
+                port.end_flood()

@@ -3,8 +3,6 @@
 
 #include "daemon/supervisor.h"
 
-#include <string.h>
-
 int api_reply(struct api *api, sd_bus_message *call, enum refusal refusal)
 {
     static const struct {
@@ -61,9 +59,16 @@ static void on_connection(void *user, bool owned, const char *cause)
     supervisor_started();
 }
 
+/* Events that were given up stay lost, but every property is announced afresh. */
+static void on_caught_up(void *user)
+{
+    sd_bus_emit_properties_changed_strv(connection_bus(((struct api *)user)->connection),
+                                        OBJECT_PATH, BUS_NAME, NULL);
+}
+
 struct api *api_new(struct service *service, struct faults *faults)
 {
-    static const struct connection_listener listener = {export, on_connection};
+    static const struct connection_listener listener = {export, on_connection, on_caught_up};
     struct api *api = g_new0(struct api, 1);
 
     api->service = service;
@@ -113,22 +118,23 @@ void api_show(struct api *api, const struct status *status)
          status->modem.can != old->modem.can || status->modem.handles != old->modem.handles},
         {"Mode", g_strcmp0(status->mode, old->mode) != 0},
     };
-    sd_bus *bus = connection_bus(api->connection);
     char *names[G_N_ELEMENTS(properties) + 1] = {0};
     size_t count = 0;
+    sd_bus *bus;
 
     for (size_t i = 0; i < G_N_ELEMENTS(properties); i++) {
         if (properties[i].changed)
             names[count++] = (char *)properties[i].name;
     }
     api->status = *status;
-    if (bus && count)
+    bus = count ? connection_for_signals(api->connection) : NULL;
+    if (bus)
         sd_bus_emit_properties_changed_strv(bus, OBJECT_PATH, BUS_NAME, names);
 }
 
 void api_update_faults(struct api *api)
 {
-    sd_bus *bus = connection_bus(api->connection);
+    sd_bus *bus = connection_for_signals(api->connection);
 
     if (bus)
         sd_bus_emit_properties_changed(bus, OBJECT_PATH, BUS_NAME, "Faults", NULL);
@@ -178,7 +184,7 @@ int api_append_notice(sd_bus_message *message, const struct notice *notice)
 
 void api_announce(struct api *api, const struct notice *notice)
 {
-    sd_bus *bus = connection_bus(api->connection);
+    sd_bus *bus = connection_for_signals(api->connection);
     sd_bus_message *signal = NULL;
 
     log_notice(notice);

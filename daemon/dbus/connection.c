@@ -3,13 +3,21 @@
 
 #include <errno.h>
 #include <glib.h>
+#include <linux/sockios.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 
 #define RETRY_FIRST_MS 50
 #define RETRY_LAST_MS 2000
 
-/* A bus that is this far behind has stopped reading, and is dropped before it fills our memory. */
+/*
+ * A bus stops reading when it hangs, and when too much of ours waits in it for clients that never
+ * read. Requests are still carried out then. Signals are given up first, since nothing else limits
+ * them. Only a new connection gets a new allowance, but a request can be lost with the old one.
+ */
+#define QUEUED_FOR_SIGNALS_MAX 256
 #define QUEUED_MESSAGES_MAX 1024
+#define STALL_MAX_US (3 * G_USEC_PER_SEC)
 
 /* RequestName, in the D-Bus specification */
 #define NAME_PRIMARY_OWNER 1
@@ -23,6 +31,10 @@ struct connection {
     guint retry;
     guint retry_ms;
     const char *failure; /* set by a callback, and acted on once sd-bus has returned */
+    bool congested;
+    int unread_bytes;       /* in the socket, at the last look */
+    uint64_t stall_ends_us; /* 0 unless something may be unread */
+    bool abandoned;         /* the bus may think that an earlier connection still has the name */
 };
 
 struct bus_source {
@@ -41,6 +53,9 @@ static void disconnect(struct connection *connection)
     g_clear_pointer(&connection->source, g_source_unref);
     connection->bus = sd_bus_close_unref(connection->bus);
     connection->failure = NULL;
+    connection->congested = false;
+    connection->unread_bytes = 0;
+    connection->stall_ends_us = 0;
 }
 
 static void fail(struct connection *connection, const char *cause)
@@ -51,43 +66,87 @@ static void fail(struct connection *connection, const char *cause)
     connection->listener->changed(connection->user, false, cause);
 }
 
-static bool overflows(sd_bus *bus)
+static uint64_t count_queued(sd_bus *bus)
 {
     uint64_t queued = 0;
 
-    return sd_bus_get_n_queued_write(bus, &queued) >= 0 && queued > QUEUED_MESSAGES_MAX;
+    sd_bus_get_n_queued_write(bus, &queued);
+    return queued;
 }
 
 static gboolean source_prepare(GSource *source, int *timeout_ms)
 {
     struct bus_source *self = (struct bus_source *)source;
-    sd_bus *bus = self->connection->bus;
-    int events = sd_bus_get_events(bus);
-    int64_t now_us = g_source_get_time(source);
+    struct connection *connection = self->connection;
+    int events = sd_bus_get_events(connection->bus);
+    uint64_t now_us = (uint64_t)g_source_get_time(source);
     uint64_t deadline_us;
 
-    if (events < 0 || sd_bus_get_timeout(bus, &deadline_us) < 0 || overflows(bus) ||
-        deadline_us <= (uint64_t)now_us)
+    if (events < 0 || sd_bus_get_timeout(connection->bus, &deadline_us) < 0)
+        return TRUE;
+    if (connection->stall_ends_us)
+        deadline_us = MIN(deadline_us, connection->stall_ends_us);
+    if (deadline_us <= now_us)
         return TRUE;
     /* Each change wakes the loop up, so only a real one is made. */
     if (events != self->events)
         g_source_modify_unix_fd(source, self->fd_tag, (GIOCondition)events);
     self->events = events;
     if (deadline_us != UINT64_MAX)
-        *timeout_ms = (int)MIN((deadline_us - (uint64_t)now_us) / 1000 + 1, (uint64_t)G_MAXINT);
+        *timeout_ms = (int)MIN((deadline_us - now_us) / 1000 + 1, (uint64_t)G_MAXINT);
     return FALSE;
+}
+
+static void start_stall_clock(struct connection *connection)
+{
+    if (!connection->stall_ends_us && sd_bus_is_ready(connection->bus) > 0)
+        connection->stall_ends_us = (uint64_t)g_get_monotonic_time() + STALL_MAX_US;
+}
+
+/* The socket holds megabytes, so a stall shows there long before it does in sd-bus's queue. */
+static void look_for_progress(struct connection *connection)
+{
+    int unread_bytes = 0;
+
+    ioctl(sd_bus_get_fd(connection->bus), SIOCOUTQ, &unread_bytes);
+    if (!unread_bytes || unread_bytes < connection->unread_bytes)
+        connection->stall_ends_us = 0;
+    connection->unread_bytes = unread_bytes;
+    if (unread_bytes)
+        start_stall_clock(connection);
+}
+
+static void watch_output(struct connection *connection, uint64_t queued_before, bool input_is_empty)
+{
+    uint64_t queued = count_queued(connection->bus);
+
+    if (queued < queued_before)
+        connection->stall_ends_us = 0;
+    look_for_progress(connection);
+    if (queued > QUEUED_MESSAGES_MAX ||
+        (input_is_empty && connection->stall_ends_us &&
+         (uint64_t)g_get_monotonic_time() >= connection->stall_ends_us)) {
+        connection->abandoned = true;
+        fail(connection, "it has stopped reading, or one of its clients has");
+    } else if (connection->congested && !queued) {
+        connection->congested = false;
+        connection->listener->caught_up(connection->user);
+    }
 }
 
 /* One message for each turn of the loop, so that a flood delays nothing else. */
 static gboolean source_dispatch(GSource *source, GSourceFunc callback, void *user)
 {
     struct connection *connection = ((struct bus_source *)source)->connection;
-    int result = overflows(connection->bus) ? -ENOBUFS : sd_bus_process(connection->bus, NULL);
+    uint64_t queued = count_queued(connection->bus);
+    int result = sd_bus_process(connection->bus, NULL);
 
     if (connection->failure)
         fail(connection, connection->failure);
     else if (result < 0)
         fail(connection, g_strerror(-result));
+    else
+        watch_output(connection, queued, result == 0);
     return G_SOURCE_CONTINUE;
 }
 
@@ -106,6 +165,7 @@ static int on_name_reply(sd_bus_message *reply, void *user, sd_bus_error *error)
         connection->failure = "another program owns the name";
     } else {
         connection->retry_ms = 0;
+        connection->abandoned = false;
         connection->listener->changed(connection->user, true, NULL);
     }
     return 0;
@@ -116,13 +176,15 @@ static gboolean connect_bus(void *user)
     static GSourceFuncs functions = {.prepare = source_prepare, .dispatch = source_dispatch};
     struct connection *connection = user;
     struct bus_source *source;
+    uint64_t flags =
+        SD_BUS_NAME_ALLOW_REPLACEMENT | (connection->abandoned ? SD_BUS_NAME_REPLACE_EXISTING : 0);
     int result = sd_bus_open_system(&connection->bus);
 
     connection->retry = 0;
     if (result >= 0)
         result = connection->listener->export(connection->user, connection->bus);
     if (result >= 0)
-        result = sd_bus_request_name_async(connection->bus, NULL, connection->name, 0,
+        result = sd_bus_request_name_async(connection->bus, NULL, connection->name, flags,
                                            on_name_reply, connection);
     if (result < 0) {
         fail(connection, g_strerror(-result));
@@ -160,4 +222,15 @@ void connection_free(struct connection *connection)
 sd_bus *connection_bus(const struct connection *connection)
 {
     return connection->bus;
+}
+
+sd_bus *connection_for_signals(struct connection *connection)
+{
+    if (!connection->bus)
+        return NULL;
+    look_for_progress(connection);
+    start_stall_clock(connection);
+    if (count_queued(connection->bus) >= QUEUED_FOR_SIGNALS_MAX)
+        connection->congested = true;
+    return connection->congested ? NULL : connection->bus;
 }

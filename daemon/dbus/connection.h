@@ -12,6 +12,8 @@ struct connection_listener {
     int (*export)(void *user, sd_bus *bus);
     /* The name is ours, or is not for the given cause. */
     void (*changed)(void *user, bool owned, const char *cause);
+    /* The bus was congested, and has now taken all that waited. */
+    void (*caught_up)(void *user);
 };
 
 /* The first attempt is made from the main loop. */
@@ -21,3 +23,7 @@ void connection_free(struct connection *connection);
 
 /* NULL while there is no connection. */
 sd_bus *connection_bus(const struct connection *connection);
+
+/* Ask before each signal. NULL also while the bus is too far behind for signals, until caught_up().
+ */
+sd_bus *connection_for_signals(struct connection *connection);

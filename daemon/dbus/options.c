@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#define NUMBER_TYPES "ynqiuxtd"
+
 static bool read_number(sd_bus_message *call, char type, double *number)
 {
     union {
@@ -16,7 +18,7 @@ static bool read_number(sd_bus_message *call, char type, double *number)
         double d;
     } value;
 
-    if (!strchr("ynqiuxtd", type) || sd_bus_message_read_basic(call, type, &value) < 0)
+    if (!strchr(NUMBER_TYPES, type) || sd_bus_message_read_basic(call, type, &value) < 0)
         return false;
     *number = type == 'y'   ? value.y
               : type == 'n' ? value.n
@@ -53,9 +55,41 @@ static bool read_value(sd_bus_message *call, struct bus_option *option)
     return option->given && sd_bus_message_exit_container(call) >= 0;
 }
 
+/* sd_bus_message_skip() would walk through millions of elements, and hold up the main loop. */
+static bool skip_value(sd_bus_message *call, unsigned *budget)
+{
+    unsigned depth = 0;
+
+    do {
+        const char *contents;
+        const void *bytes;
+        size_t size;
+        char type;
+        int result = sd_bus_message_peek_type(call, &type, &contents);
+
+        if (result == 0 && depth) {
+            result = sd_bus_message_exit_container(call);
+            depth--;
+        } else if (result <= 0 || (*budget)-- == 0) {
+            return false;
+        } else if (!contents) {
+            result = sd_bus_message_read_basic(call, type, NULL);
+        } else if (type == 'a' && strchr(NUMBER_TYPES, *contents)) {
+            result = sd_bus_message_read_array(call, *contents, &bytes, &size);
+        } else {
+            result = sd_bus_message_enter_container(call, type, contents);
+            depth++;
+        }
+        if (result < 0)
+            return false;
+    } while (depth);
+    return true;
+}
+
 const char *options_read(sd_bus_message *call, struct bus_option *options, size_t count)
 {
     static const char whole[] = "the dictionary";
+    unsigned budget = OPTIONS_SKIPPED_VALUES_MAX;
 
     if (sd_bus_message_enter_container(call, 'a', "{sv}") < 0)
         return whole;
@@ -69,7 +103,7 @@ const char *options_read(sd_bus_message *call, struct bus_option *options, size_
             option++;
         if (option < options + count && !read_value(call, option))
             return option->key;
-        if ((option == options + count && sd_bus_message_skip(call, "v") < 0) ||
+        if ((option == options + count && !skip_value(call, &budget)) ||
             sd_bus_message_exit_container(call) < 0)
             return whole;
     }

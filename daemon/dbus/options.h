@@ -6,6 +6,8 @@
 #include <systemd/sd-bus.h>
 
 #define OPTIONS_ENTRIES_MAX 64
+/* In all unknown keys together. An array of numbers counts as one. */
+#define OPTIONS_SKIPPED_VALUES_MAX 1024
 
 enum option_kind {
     OPTION_NUMBER, /* of any numeric type */
@@ -28,6 +30,6 @@ struct bus_option {
 
 /*
  * Unknown keys are skipped. Returns NULL, or the first key whose value has the wrong type, or
- * "the dictionary" if that cannot be read or has too many entries.
+ * "the dictionary" if that cannot be read or holds too much.
  */
 const char *options_read(sd_bus_message *call, struct bus_option *options, size_t count);

@@ -5,6 +5,13 @@
  */
 #include "daemon/dbus/object.h"
 
+#include <string.h>
+
+/* More than this is a flood, which ends the holding early. */
+#define ITEMS_MAX 256
+/* D-Bus specification, "Valid Names" */
+#define NAME_LENGTH_MAX 255
+
 /* Exactly one member is set. */
 struct item {
     sd_bus_message *outgoing;
@@ -25,6 +32,8 @@ static void item_free(void *data)
 static void add(struct api *api, struct item item)
 {
     g_queue_push_tail(&api->outbox, g_memdup2(&item, sizeof(item)));
+    if (api->outbox.length >= ITEMS_MAX)
+        api_hold(api, false);
 }
 
 int outbox_send(struct api *api, sd_bus_message *message)
@@ -35,12 +44,28 @@ int outbox_send(struct api *api, sd_bus_message *message)
     return 1;
 }
 
+static bool has_overlong_name(sd_bus_message *question)
+{
+    bool overlong = false;
+    const char *name;
+
+    for (int i = 0; i < 2 && !overlong && sd_bus_message_read_basic(question, 's', &name) > 0; i++)
+        overlong = strnlen(name, NAME_LENGTH_MAX + 1) > NAME_LENGTH_MAX;
+    sd_bus_message_rewind(question, true);
+    return overlong;
+}
+
+/* A message may have many megabytes. Such a one is neither kept, nor quoted in sd-bus's error. */
 int outbox_filter(sd_bus_message *message, void *user, sd_bus_error *error)
 {
     struct api *api = user;
 
-    if (!api->held ||
-        !sd_bus_message_is_method_call(message, "org.freedesktop.DBus.Properties", NULL))
+    if (!sd_bus_message_is_method_call(message, "org.freedesktop.DBus.Properties", NULL))
+        return 0;
+    if (has_overlong_name(message))
+        return sd_bus_error_set_const(error, SD_BUS_ERROR_INVALID_ARGS, "The name is too long");
+    if (!api->held || !(sd_bus_message_has_signature(message, "s") ||
+                        sd_bus_message_has_signature(message, "ss")))
         return 0;
     add(api, (struct item){.question = sd_bus_message_ref(message)});
     return 1;

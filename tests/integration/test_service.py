@@ -2,12 +2,12 @@
 """ecalld as a service: systemd's protocol, reloads, the bus, the log, and wake-ups when idle."""
 import re
 import subprocess
-from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 from jeepney import DBusAddress, new_method_call
 
+from rig import process
 from rig.bus import NAME
 from rig.client import PATH
 from rig.daemon import VIN
@@ -142,11 +142,6 @@ def test_no_log_line_or_signal_holds_a_position_a_vin_or_an_msd(rig, verbose):
     assert ("dialing" in rig.daemon.log) == verbose
 
 
-def process_status(pid, key):
-    return sum(int(re.search(rf"^{key}:\s*(\d+)", (task / "status").read_text(), re.M)[1])
-               for task in Path(f"/proc/{pid}/task").iterdir())
-
-
 def test_when_idle_it_wakes_only_for_the_watchdog(rig):
     rig.daemon.env["WATCHDOG_USEC"] = "2000000"
     rig.start()
@@ -157,8 +152,8 @@ def test_when_idle_it_wakes_only_for_the_watchdog(rig):
     def after_watchdog(more):
         rig.daemon.wait_notification("WATCHDOG=1",
                                      rig.daemon.notifications.count("WATCHDOG=1") + more)
-        return process_status(rig.daemon.pid, "voluntary_ctxt_switches")
+        return process.sleeps(rig.daemon.pid)
 
-    # Start-up has a two-second tail. Either reading may come just before the daemon sleeps again.
-    before = after_watchdog(3)
+    # The bus has a three-second tail. A reading may come just before the daemon sleeps again.
+    before = after_watchdog(4)
     assert after_watchdog(4) - before <= 4 + 1

@@ -61,7 +61,15 @@ static void expire_records_whole(struct eventlog *log)
     }
 }
 
-/* Erases what is due, and stores the rest if anything has changed. */
+static GBytes *content_of(void *user)
+{
+    const struct eventlog *log = user;
+
+    /* Until a clock has dated them all, the next run must not take their times as they are. */
+    return eventlog_format(log->entries, log->undated ? "earlier" : boot_id());
+}
+
+/* Erases what is due. If that or the caller has changed anything, the rest is stored at once. */
 static void tidy(struct eventlog *log, bool changed)
 {
     int64_t now_us = boottime_now_us();
@@ -79,13 +87,8 @@ static void tidy(struct eventlog *log, bool changed)
         }
     }
     timer_set(log->expiry, next_us);
-    if (changed) {
-        /* Until a clock has dated them all, the next run must not take their times as they are. */
-        g_autoptr(GBytes) content =
-            eventlog_format(log->entries, log->undated ? "earlier" : boot_id());
-
-        writer_submit(log->writer, content);
-    }
+    if (changed)
+        writer_request(log->writer, true);
 }
 
 static void on_expiry(void *user)
@@ -156,13 +159,14 @@ static void load(struct eventlog *log, const char *path)
 
 struct eventlog *eventlog_new(const char *directory, struct moment (*now)(void *user), void *user)
 {
+    static const struct writer_job job = {file_write_synced, content_of, .paced = true};
     struct eventlog *log = g_new0(struct eventlog, 1);
     g_autofree char *path = g_build_filename(directory, "log", NULL);
 
     log->entries = g_array_new(FALSE, FALSE, sizeof(struct log_entry));
     log->now = now;
     log->user = user;
-    log->writer = writer_new(path, file_write_synced, NULL);
+    log->writer = writer_new(path, &job, log, NULL);
     log->expiry = timer_new_waking(on_expiry, log);
     log->clock_poll = timer_new(date_earlier_boots, log);
     load(log, path);
@@ -178,6 +182,20 @@ void eventlog_free(struct eventlog *log)
     timer_free(log->expiry);
     g_array_unref(log->entries);
     g_free(log);
+}
+
+/*
+ * A flood pushes out the middle, and leaves both how it began and how it ended. Triggers that came
+ * to nothing go first, so that they cannot push out a call.
+ */
+static void make_room(struct eventlog *log)
+{
+    guint index = EVENTLOG_ENTRIES_MAX / 2;
+
+    while (index < log->entries->len &&
+           !g_str_has_prefix(entry_at(log, index)->notice.name, "trigger-"))
+        index++;
+    remove_entry(log, index < log->entries->len ? index : EVENTLOG_ENTRIES_MAX / 2);
 }
 
 void eventlog_add(struct eventlog *log, const struct notice *notice, const int64_t *start_us)
@@ -196,11 +214,11 @@ void eventlog_add(struct eventlog *log, const struct notice *notice, const int64
     if (entry.expiry_us <= now.time_us)
         return;
 
-    /* A flood pushes out the middle, and leaves both how it began and how it ended. */
-    if (log->entries->len == EVENTLOG_ENTRIES_MAX)
-        remove_entry(log, EVENTLOG_ENTRIES_MAX / 2);
+    if (log->entries->len >= EVENTLOG_ENTRIES_MAX)
+        make_room(log);
     g_array_append_val(log->entries, entry);
-    tidy(log, true);
+    tidy(log, false);
+    writer_request(log->writer, false);
 }
 
 void eventlog_erase(struct eventlog *log)

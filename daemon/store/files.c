@@ -44,6 +44,8 @@ int file_write_synced(const char *path, GBytes *content)
     else if (!(error = write_file(temporary, content, true)) && rename(temporary, path) < 0)
         error = errno;
     unlink(temporary);
+    if ((error == ENOSPC || error == EDQUOT) && write_file(path, content, true) != 0)
+        unlink(path);
     if (error)
         return error;
     fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

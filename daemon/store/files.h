@@ -8,7 +8,10 @@
 /* Over the old content, with no sync. */
 int file_write_in_place(const char *path, GBytes *content);
 
-/* Atomically and durably. Empty content removes the file. */
+/*
+ * Atomically and durably. Empty content removes the file. A full disk is an error, but does not
+ * keep the old content: that is written over or removed.
+ */
 int file_write_synced(const char *path, GBytes *content);
 
 /* At most size_max bytes, with a NUL behind. NULL without an error if there is no such file. */

@@ -34,6 +34,7 @@ struct store {
     guint behind_timeout;
     bool stalled;         /* the recent copy has been waited for in vain */
     struct record record; /* the latest */
+    GBytes *content;      /* its text */
     bool damaged;         /* and not yet written over */
 };
 
@@ -66,9 +67,16 @@ static void on_written(void *user)
     }
 }
 
+static GBytes *content_of(void *store)
+{
+    return g_bytes_ref(((struct store *)store)->content);
+}
+
 struct store *store_new(const char *directory, const struct store_listener *listener, void *user,
                         GError **error)
 {
+    static const struct writer_job synced = {file_write_synced, content_of, .paced = true};
+    static const struct writer_job recent = {file_write_in_place, content_of, .paced = false};
     struct store *store;
     int fd;
 
@@ -91,9 +99,9 @@ struct store *store_new(const char *directory, const struct store_listener *list
     store->paths[COPY_SYNCED] = g_build_filename(directory, "state", NULL);
     store->paths[COPY_RECENT] = g_build_filename(directory, "state.recent", NULL);
     store->writers[COPY_SYNCED] =
-        writer_new(store->paths[COPY_SYNCED], file_write_synced, store->written);
+        writer_new(store->paths[COPY_SYNCED], &synced, store, store->written);
     store->writers[COPY_RECENT] =
-        writer_new(store->paths[COPY_RECENT], file_write_in_place, store->written);
+        writer_new(store->paths[COPY_RECENT], &recent, store, store->written);
     return store;
 }
 
@@ -108,6 +116,7 @@ void store_free(struct store *store)
         g_free(store->paths[copy]);
     }
     g_clear_handle_id(&store->behind_timeout, g_source_remove);
+    g_bytes_unref(store->content);
     wakeup_free(store->written);
     timer_free(store->checkpoint);
     if (store->lock_fd >= 0)
@@ -152,28 +161,49 @@ const struct record *store_load(struct store *store, bool *rebooted)
     return &store->record;
 }
 
+/* Padding that differs costs one needless write. */
+static bool differ(const void *a, const void *b, size_t size)
+{
+    return memcmp(a, b, size) != 0;
+}
+
+static bool is_emergency(const struct trigger *trigger)
+{
+    return trigger->type && trigger->type != ECALLD_TYPE_TEST &&
+           trigger->type != ECALLD_TYPE_RECONFIGURATION;
+}
+
+/* No flood makes these changes without end: each takes the modem's part, or cannot be undone. */
+static bool is_step_of_emergency(const struct durable *old, const struct durable *new)
+{
+    if (differ(&old->incident, &new->incident, sizeof(new->incident)))
+        return is_emergency(&old->incident.trigger) || is_emergency(&new->incident.trigger);
+    return is_emergency(&new->pending) && !new->deadlines_us[TIMER_T1] &&
+           differ(&old->pending, &new->pending, sizeof(new->pending));
+}
+
 void store_save(struct store *store, const struct snapshot *snapshot, const char *latched,
                 struct moment now, bool force)
 {
     struct record *record = &store->record;
-    g_autoptr(GBytes) content = NULL;
+    bool urgent;
 
-    /* Padding that differs costs one needless write. */
     if (!force &&
-        /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-exp42-c,cert-flp37-c) */
-        memcmp(&record->snapshot.durable, &snapshot->durable, sizeof(snapshot->durable)) == 0 &&
+        !differ(&record->snapshot.durable, &snapshot->durable, sizeof(snapshot->durable)) &&
         record->snapshot.occupants == snapshot->occupants &&
         strncmp(record->latched, latched, sizeof(record->latched) - 1) == 0)
         return;
 
+    urgent = force || is_step_of_emergency(&record->snapshot.durable, &snapshot->durable);
     record->sequence++;
     record->taken = now;
     memcpy(&record->snapshot, snapshot, sizeof(*snapshot));
     g_strlcpy(record->boot_id, boot_id(), sizeof(record->boot_id));
     g_strlcpy(record->latched, latched, sizeof(record->latched));
-    content = record_format(record);
-    writer_submit(store->writers[COPY_RECENT], content);
-    writer_submit(store->writers[COPY_SYNCED], content);
+    g_bytes_unref(store->content);
+    store->content = record_format(record);
+    writer_request(store->writers[COPY_RECENT], urgent);
+    writer_request(store->writers[COPY_SYNCED], urgent);
     timer_set(store->checkpoint, snapshot_ages(snapshot) ? now.time_us + CHECKPOINT_US : 0);
     if (!store->behind_timeout && !store->stalled) {
         store->behind_timeout = g_timeout_add(BEHIND_MAX_MS, on_stalled, store);

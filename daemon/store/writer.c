@@ -3,10 +3,16 @@
 
 #include "daemon/wakeup.h"
 
+#define BURST_WRITES 64
+#define WRITE_PERIOD_US (30 * G_TIME_SPAN_SECOND)
+
 struct writer {
     char *path;
-    int (*write)(const char *path, GBytes *content);
+    const struct writer_job *job;
+    void *user;
     GThread *thread;
+    int64_t paid_until_us; /* each write adds a period */
+    guint turn;            /* runs while a write is put off */
 
     GMutex mutex; /* guards the rest */
     GCond changed;
@@ -33,7 +39,7 @@ static void *run(void *user)
         }
         writer->writing = true;
         g_mutex_unlock(&writer->mutex);
-        error = writer->write(writer->path, content);
+        error = writer->job->write(writer->path, content);
         g_mutex_lock(&writer->mutex);
         writer->writing = false;
         writer->error = error;
@@ -46,28 +52,55 @@ static void *run(void *user)
     return NULL;
 }
 
-struct writer *writer_new(const char *path, int (*write)(const char *path, GBytes *content),
-                          GSource *done)
+struct writer *writer_new(const char *path, const struct writer_job *job, void *user, GSource *done)
 {
     struct writer *writer = g_new0(struct writer, 1);
 
     writer->path = g_strdup(path);
-    writer->write = write;
+    writer->job = job;
+    writer->user = user;
     writer->done = done;
     g_mutex_init(&writer->mutex);
     g_cond_init(&writer->changed);
     return writer;
 }
 
-void writer_submit(struct writer *writer, GBytes *content)
+static void submit(struct writer *writer)
 {
+    GBytes *content = writer->job->content(writer->user);
+
+    g_clear_handle_id(&writer->turn, g_source_remove);
     if (!writer->thread)
         writer->thread = g_thread_new("writer", run, writer);
     g_mutex_lock(&writer->mutex);
     g_bytes_unref(writer->waiting);
-    writer->waiting = g_bytes_ref(content);
+    writer->waiting = content;
     g_cond_broadcast(&writer->changed);
     g_mutex_unlock(&writer->mutex);
+}
+
+static gboolean on_turn(void *user)
+{
+    struct writer *writer = user;
+
+    writer->turn = 0;
+    writer_request(writer, false);
+    return G_SOURCE_REMOVE;
+}
+
+void writer_request(struct writer *writer, bool urgent)
+{
+    int64_t now_us = g_get_monotonic_time();
+    int64_t wait_us = writer->paid_until_us - (BURST_WRITES - 1) * WRITE_PERIOD_US - now_us;
+
+    if (urgent || !writer->job->paced) {
+        submit(writer);
+    } else if (wait_us <= 0) {
+        writer->paid_until_us = MAX(writer->paid_until_us, now_us) + WRITE_PERIOD_US;
+        submit(writer);
+    } else if (!writer->turn) {
+        writer->turn = g_timeout_add((guint)(wait_us / 1000) + 1, on_turn, writer);
+    }
 }
 
 bool writer_busy(struct writer *writer)
@@ -88,6 +121,8 @@ void writer_free(struct writer *writer, int64_t deadline_us)
 {
     bool stopped;
 
+    if (writer->turn)
+        submit(writer);
     g_mutex_lock(&writer->mutex);
     writer->done = NULL;
     writer->stopping = true;

@@ -7,15 +7,23 @@
 
 struct writer;
 
-/* write runs on the thread and returns 0 or an errno value. done, if not NULL, is requested after
- * each run. */
-struct writer *writer_new(const char *path, int (*write)(const char *path, GBytes *content),
+struct writer_job {
+    /* On the writer's thread. Returns 0 or an errno value. */
+    int (*write)(const char *path, GBytes *content);
+    /* On the main loop, when a write begins. */
+    GBytes *(*content)(void *user);
+    /* Spares the flash: after a burst, a write that is not urgent waits for its turn. */
+    bool paced;
+};
+
+/* done, if not NULL, is requested after each write. */
+struct writer *writer_new(const char *path, const struct writer_job *job, void *user,
                           GSource *done);
 
-/* Content that still waits is replaced. */
-void writer_submit(struct writer *writer, GBytes *content);
+/* The content has changed. Changes that meet are written as one. */
+void writer_request(struct writer *writer, bool urgent);
 
-/* Whether content waits or is being written. */
+/* Whether content is with the thread. */
 bool writer_busy(struct writer *writer);
 
 /* The result of the latest write. */

@@ -55,10 +55,26 @@ static void report(struct watch *watch, bool fired)
     watch->changed(watch->user, fired);
 }
 
+/*
+ * When both have edges waiting, the ignition must arm the trigger before the crash fires. A line
+ * that chatters goes ahead of nothing: several could fill each other's pauses, and starve the
+ * modem.
+ */
+static void set_priority(struct watch *watch)
+{
+    int priority = watch->filter.chattering
+                       ? G_PRIORITY_DEFAULT
+                       : G_PRIORITY_HIGH - (watch->config->role == INPUT_IGNITION);
+
+    if (priority != g_source_get_priority(&watch->source))
+        g_source_set_priority(&watch->source, priority);
+}
+
 static void schedule(struct watch *watch, bool yield)
 {
     int64_t deadline_us = MAX(filter_deadline(&watch->filter), watch->edge_due_us);
 
+    set_priority(watch);
     if (yield)
         deadline_us = g_get_monotonic_time() + YIELD_US;
     g_source_modify_unix_fd(&watch->source, watch->fd_tag, yield ? 0 : G_IO_IN);
@@ -181,8 +197,7 @@ struct watch *watch_new(const struct input_config *config, bool latched, watch_c
     watch->changed = changed;
     watch->user = user;
     watch->state.latched = latched;
-    /* When both have edges waiting, the ignition must arm the trigger before the crash fires. */
-    g_source_set_priority(&watch->source, G_PRIORITY_HIGH - (config->role == INPUT_IGNITION));
+    set_priority(watch);
     g_source_attach(&watch->source, NULL);
     try_open(watch);
     return watch;

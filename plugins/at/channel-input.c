@@ -8,6 +8,7 @@
 #define END_OF_PAYLOAD "\x1a"
 
 #define REPLY_LINES_MAX 16
+
 static void take_result(struct at_channel *channel, enum at_status status, int error)
 {
     if (channel->link.state == SYNCING && channel->link.sync_marked) {

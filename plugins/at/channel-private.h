@@ -28,6 +28,7 @@ struct at_channel {
     void *data;
     unsigned timeout_ms;
     guint timer;
+    gint64 timer_due_us;
     bool silence_logged;
     bool dispatching; /* inside a callback: the next command is chosen after it */
 

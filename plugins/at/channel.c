@@ -113,27 +113,34 @@ static void run_next(struct at_channel *channel)
         command->sent(channel->data);
 }
 
+/* 0 if nothing is awaited. */
+static gint64 next_due_time(struct at_channel *channel)
+{
+    if (channel->link.running)
+        return give_up_time(channel);
+    if (channel->link.state == SYNCING)
+        return MIN(channel->link.deadline_us, channel->link.sync_retry_us);
+    return channel->link.state == PAUSED ? channel->link.deadline_us : 0;
+}
+
 /* Sends what is due and sets the one timer. */
 static void advance(struct at_channel *channel)
 {
-    gint64 due_us;
-
     if (channel->dispatching)
         return;
-    g_clear_handle_id(&channel->timer, g_source_remove);
     if (channel->link.state == IN_STEP && !channel->link.running)
         run_next(channel);
 
-    if (channel->link.running)
-        due_us = give_up_time(channel);
-    else if (channel->link.state == SYNCING)
-        due_us = MIN(channel->link.deadline_us, channel->link.sync_retry_us);
-    else if (channel->link.state == PAUSED)
-        due_us = channel->link.deadline_us;
-    else
+    gint64 due_us = next_due_time(channel);
+
+    /* A timer that every read set afresh would never fire while the modem floods. */
+    if (channel->timer && due_us == channel->timer_due_us)
         return;
-    channel->timer =
-        g_timeout_add(MAX(due_us - g_get_monotonic_time(), 0) / 1000 + 1, on_timer, channel);
+    g_clear_handle_id(&channel->timer, g_source_remove);
+    channel->timer_due_us = due_us;
+    if (due_us)
+        channel->timer =
+            g_timeout_add(MAX(due_us - g_get_monotonic_time(), 0) / 1000 + 1, on_timer, channel);
 }
 
 void at_channel_finish(struct at_channel *channel, enum at_status status, int error)

@@ -2,8 +2,10 @@
 #include "plugins/mbim/port.h"
 
 #include <errno.h>
+#include <glib-unix.h>
 #include <sys/stat.h>
 
+#include "plugins/common/device.h"
 #include "plugins/common/proxy.h"
 
 #define RETRY_MS 200
@@ -21,7 +23,10 @@ struct port {
     MbimDevice *device;
     bool open;
     GCancellable *cancellable; /* of all that is under way on this device */
-    guint retry_source;
+    guint32 unanswered_id;     /* of the last transaction written, until its response; or 0 */
+    struct command *unsent;
+    guint write_source;
+    guint retry_source; /* also watches an open that is under way */
     unsigned retry_ms;
     unsigned handover_ms; /* spent waiting for another handle to close */
     char *logged_error;
@@ -29,6 +34,8 @@ struct port {
 
 struct command {
     struct port *port;
+    MbimMessage *request;
+    unsigned timeout_s;
     port_done_fn *done;
 };
 
@@ -46,8 +53,22 @@ static gboolean release_device(void *device)
     return G_SOURCE_REMOVE;
 }
 
+static void command_free(struct command *command)
+{
+    mbim_message_unref(command->request);
+    g_free(command);
+}
+
+static void drop_unsent(struct port *port)
+{
+    g_clear_handle_id(&port->write_source, g_source_remove);
+    g_clear_pointer(&port->unsent, command_free);
+}
+
 static void shut(struct port *port)
 {
+    drop_unsent(port);
+    port->unanswered_id = 0;
     g_clear_handle_id(&port->retry_source, g_source_remove);
     g_cancellable_cancel(port->cancellable);
     g_clear_object(&port->cancellable);
@@ -58,7 +79,7 @@ static void shut(struct port *port)
     /* At once: two readers of one device would take each other's messages. */
     mbim_device_close_force(port->device, NULL);
     /* libmbim holds no reference of its own while it reports a hang-up. */
-    g_idle_add(release_device, g_steal_pointer(&port->device));
+    g_idle_add_full(G_PRIORITY_DEFAULT, release_device, g_steal_pointer(&port->device), NULL);
 }
 
 void port_reopen(struct port *port)
@@ -108,10 +129,20 @@ static void on_opened(GObject *device, GAsyncResult *result, void *data)
         g_clear_pointer(&port->logged_error, g_free);
         port->retry_ms = RETRY_MS;
         port->open = true;
+        g_clear_handle_id(&port->retry_source, g_source_remove);
         port->listener->opened(port->data);
     } else if (!is_cancelled(error)) {
         fail_to_open(port, error->message);
     }
+}
+
+static gboolean check_open(void *data)
+{
+    struct port *port = data;
+
+    if (device_find_busy(port->config->path, 0) >= 0)
+        fail_to_open(port, DEVICE_JAMMED);
+    return G_SOURCE_CONTINUE;
 }
 
 static void on_created(GObject *source, GAsyncResult *result, void *data)
@@ -126,25 +157,12 @@ static void on_created(GObject *source, GAsyncResult *result, void *data)
         return;
     }
     port->device = device;
+    if (!port->config->proxy)
+        port->retry_source = g_timeout_add(DEVICE_OPEN_CHECK_MS, check_open, port);
     g_signal_connect_swapped(device, MBIM_DEVICE_SIGNAL_REMOVED, G_CALLBACK(on_removed), port);
     mbim_device_open_full(
         device, port->config->proxy ? MBIM_DEVICE_OPEN_FLAGS_PROXY : MBIM_DEVICE_OPEN_FLAGS_NONE,
         port->config->timeout_s, port->cancellable, on_opened, port);
-}
-
-/* libqmi closes its handle some time after it was given up, and tells nobody. */
-static bool is_open_in_this_process(const struct stat *node)
-{
-    g_autoptr(GDir) descriptors = g_dir_open("/proc/self/fd", 0, NULL);
-    const char *name;
-    struct stat other;
-
-    while (descriptors && (name = g_dir_read_name(descriptors))) {
-        if (fstat((int)g_ascii_strtoll(name, NULL, 10), &other) == 0 &&
-            other.st_dev == node->st_dev && other.st_ino == node->st_ino)
-            return true;
-    }
-    return false;
 }
 
 static gboolean try_open(void *data)
@@ -159,13 +177,18 @@ static gboolean try_open(void *data)
         fail(port, g_strerror(errno), "");
         return G_SOURCE_REMOVE;
     }
+    /* libqmi closes its handle some time after it was given up, and tells nobody. */
     if (port->handover_ms / 1000 < port->config->timeout_s + HANDOVER_GRACE_S &&
-        is_open_in_this_process(&node)) {
+        device_find(port->config->path) >= 0) {
         port->handover_ms += HANDOVER_POLL_MS;
         port->retry_source = g_timeout_add(HANDOVER_POLL_MS, try_open, port);
         return G_SOURCE_REMOVE;
     }
     port->handover_ms = 0;
+    if (!port->config->proxy && device_opens_busy(port->config->path)) {
+        fail_to_open(port, DEVICE_JAMMED);
+        return G_SOURCE_REMOVE;
+    }
     /* The default VFS would load GIO's modules and look for a session bus. */
     file = g_vfs_get_file_for_path(g_vfs_get_local(), port->config->path);
     port->cancellable = g_cancellable_new();
@@ -175,13 +198,17 @@ static gboolean try_open(void *data)
 
 static void on_response(GObject *device, GAsyncResult *result, void *data)
 {
-    g_autofree struct command *command = data;
+    struct command command = *(struct command *)data;
+    guint32 id = mbim_message_get_transaction_id(command.request);
     g_autoptr(GError) error = NULL;
     g_autoptr(MbimMessage) response =
         mbim_device_command_finish(MBIM_DEVICE(device), result, &error);
 
+    command_free(data);
     if (is_cancelled(error))
         return;
+    if (response && id == command.port->unanswered_id)
+        command.port->unanswered_id = 0;
     if (response && mbim_message_get_message_type(response) == MBIM_MESSAGE_TYPE_FUNCTION_ERROR)
         error = mbim_message_error_get_error(response);
     else if (response) /* libmbim has not checked one that came in fragments */
@@ -189,17 +216,42 @@ static void on_response(GObject *device, GAsyncResult *result, void *data)
 
     /* The modem has restarted without leaving the bus. */
     if (g_error_matches(error, MBIM_PROTOCOL_ERROR, MBIM_PROTOCOL_ERROR_NOT_OPENED))
-        lose(command->port);
+        lose(command.port);
     else
-        command->done(command->port->data, error ? NULL : response, error);
+        command.done(command.port->data, error ? NULL : response, error);
+}
+
+static void write_command(struct port *port, struct command *command)
+{
+    port->unanswered_id = mbim_device_get_next_transaction_id(port->device);
+    mbim_message_set_transaction_id(command->request, port->unanswered_id);
+    mbim_device_command(port->device, command->request, command->timeout_s, port->cancellable,
+                        on_response, command);
+}
+
+static gboolean on_writable(int fd, GIOCondition condition, void *data)
+{
+    struct port *port = data;
+
+    port->write_source = 0;
+    write_command(port, g_steal_pointer(&port->unsent));
+    return G_SOURCE_REMOVE;
 }
 
 void port_command(struct port *port, MbimMessage *request, unsigned timeout_s, port_done_fn *done)
 {
     struct command *command = g_new(struct command, 1);
+    /* A response shows that the device has taken all before it. */
+    int busy_fd = port->unanswered_id ? device_find_busy(port->config->path, 0) : -1;
 
-    *command = (struct command){port, done};
-    mbim_device_command(port->device, request, timeout_s, port->cancellable, on_response, command);
+    *command = (struct command){port, mbim_message_ref(request), timeout_s, done};
+    drop_unsent(port);
+    if (busy_fd >= 0) {
+        port->unsent = command;
+        port->write_source = g_unix_fd_add(busy_fd, G_IO_OUT, on_writable, port);
+    } else {
+        write_command(port, command);
+    }
 }
 
 struct port *port_new(const struct port_config *config, const struct port_listener *listener,

@@ -32,5 +32,8 @@ void port_free(struct port *port);
 /* Drops the commands under way and opens again, which leads to opened() without closed(). */
 void port_reopen(struct port *port);
 
-/* Between opened() and closed(). done, which may free the port, is not called after either end. */
+/*
+ * Between opened() and closed(). done, which may free the port, is not called after either end.
+ * While the device has not taken an earlier command this one waits, and the next replaces it.
+ */
 void port_command(struct port *port, MbimMessage *request, unsigned timeout_s, port_done_fn *done);

@@ -2,7 +2,10 @@
 /*
  * Requests and indications over libqmi, delivered in the order in which the modem sent them. The
  * channel owns the device and the client ids, and opens the device again after every loss.
- * Requests never wait for one another, and no callback runs from inside a call to the channel.
+ * No callback runs from inside a call to the channel.
+ *
+ * A request waits only while the device takes no data, or while many of its own kind are
+ * unanswered. It then gives way to a later one that is the same in everything, and has no reply.
  */
 #pragma once
 

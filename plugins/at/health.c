@@ -62,7 +62,10 @@ void at_health_check_soon(struct at_modem *modem)
 
 void at_modem_check(void *self)
 {
-    check_in(self, 0);
+    struct at_modem *modem = self;
+
+    g_clear_handle_id(&modem->state.health_timer, g_source_remove);
+    check(modem);
 }
 
 void at_health_schedule(struct at_modem *modem)

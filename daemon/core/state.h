@@ -110,6 +110,7 @@ struct durable {
     bool detached;        /* the host took the modem off the network */
     bool own_mode_off;    /* the host switched the modem's eCall-only mode off, to stay reachable */
     bool ignition_was_on; /* on, or off for less than the grace time */
+    bool modem_holds_msd; /* of an incident, and can be given a blank one in its place */
 };
 
 #define LINK_CALLS_MAX 8
@@ -123,7 +124,6 @@ struct other_call {
 
 struct link {
     bool ready;
-    bool holds_msd;            /* of an incident */
     int64_t call_ended_us;     /* of the latest outgoing call that went on air, or 0 */
     struct ecalld_modem modem; /* as the plugin declares it */
     struct other_call others[LINK_CALLS_MAX];

@@ -47,6 +47,13 @@ static void await(struct core *core, enum timer_id timer, int64_t duration_us)
     timer_start(core, timer, duration_us);
 }
 
+/* The SIP plugin's MSD ends with its call. */
+static void note_holder(struct core *core)
+{
+    core->durable.modem_holds_msd |=
+        core->durable.incident.link == LINK_MODEM && can(core, ECALLD_CAN_UPDATE_MSD);
+}
+
 static void load(struct core *core, bool even_if_same)
 {
     struct incident *incident = &core->durable.incident;
@@ -94,7 +101,7 @@ void transfer_prepare(struct core *core, bool outgoing, struct ecalld_msd *msd)
     incident->msd_loaded_id = next_id(incident);
     message_build(core, incident->msd_loaded_id, msd);
     core->transfer.loaded = *msd;
-    core->links[incident->link].holds_msd = true;
+    note_holder(core);
 }
 
 void transfer_lacks_msd(struct core *core)
@@ -133,6 +140,8 @@ void transfer_adopted(struct core *core, bool connected)
     struct incident *incident = &core->durable.incident;
 
     core->transfer = (struct transfer){0};
+    /* Even a call that seems to be another program's may be a dial that was never stored. */
+    note_holder(core);
     if (incident->trigger.type == ECALLD_TYPE_EMERGENCY || !can(core, ECALLD_CAN_SEND_MSD))
         incident->without_msd = true;
     if (incident->without_msd)
@@ -282,10 +291,10 @@ void transfer_step(struct core *core)
     struct action action = {.kind = ACTION_LOAD_MSD};
 
     if (core->durable.incident.phase != PHASE_NONE || core->durable.pending.type ||
-        !core->links[LINK_MODEM].holds_msd || !link_can(core, LINK_MODEM, ECALLD_CAN_UPDATE_MSD) ||
+        !core->durable.modem_holds_msd || !link_can(core, LINK_MODEM, ECALLD_CAN_UPDATE_MSD) ||
         others_exist(core, true))
         return;
-    core->links[LINK_MODEM].holds_msd = false;
+    core->durable.modem_holds_msd = false;
     message_build(core, 1, &action.msd);
     link_send(core, LINK_MODEM, &action);
 }

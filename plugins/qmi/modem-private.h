@@ -66,9 +66,10 @@ struct qmi_state {
     bool number_overridden;
 
     struct {
-        unsigned awaited;    /* answers before the next stage */
-        uint32_t allocating; /* a bit for each service */
-        bool voice_probed;   /* the first stage is under way, and the second is due */
+        unsigned awaited;                           /* answers before the next stage */
+        uint32_t allocating;                        /* a bit for each service */
+        uint8_t last_released[QMI_SERVICE_UIM + 1]; /* see take_back() */
+        bool voice_probed; /* the first stage is under way, and the second is due */
     } setup;
 
     struct {
@@ -122,6 +123,7 @@ struct qmi_modem {
     struct ecalld_host *host;
     struct qmi_settings settings;
     const char *route;
+    bool shares_port; /* through a proxy */
     struct qmi_channel *channel;
     uint32_t last_foreign_id;
     uint32_t faults; /* the active ones, a bit for each enum qmi_fault */

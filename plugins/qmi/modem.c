@@ -110,6 +110,7 @@ void *qmi_backend_new(struct ecalld_host *host, const char *device, bool proxy, 
 
     modem->host = host;
     modem->route = routes[over_mbim][proxy];
+    modem->shares_port = proxy;
     qmi_settings_read(host, &modem->settings);
     modem->channel = qmi_channel_new(
         &(struct qmi_channel_options){device, proxy, over_mbim, modem->settings.timeout_ms},

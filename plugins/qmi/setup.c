@@ -6,6 +6,7 @@
 #include "plugins/qmi/modem-private.h"
 
 #define IDENTITY_MAX 80
+#define CLIENT_ID_MAX (QMI_CID_BROADCAST - 1)
 
 static const QmiService services[] = {QMI_SERVICE_VOICE, QMI_SERVICE_NAS, QMI_SERVICE_UIM,
                                       QMI_SERVICE_DMS};
@@ -70,10 +71,44 @@ static void start_voice(struct qmi_modem *modem, int error)
     }
 }
 
+static void on_allocated(void *data, const struct qmi_reply *reply);
+static void on_released(void *data, const struct qmi_reply *reply);
+
+/*
+ * A daemon that is killed leaves its client ids in the modem, which has few and cannot list them.
+ * On a port that nobody shares any id is such a leftover, so each is tried in turn, once, until one
+ * comes free. CTL Sync would also end the data sessions that other programs have left running.
+ */
+static bool take_back(struct qmi_modem *modem, QmiService service)
+{
+    uint8_t *id = &modem->state.setup.last_released[service];
+    struct tlv_writer tlvs = {0};
+
+    if (modem->shares_port || modem->host->read_only || *id == CLIENT_ID_MAX)
+        return false;
+    tlv_put(&tlvs, TLV_MANDATORY, (uint8_t[]){service, ++*id}, 2);
+    QMI_SEND(modem, CTL, .id = CTL_RELEASE_CLIENT, .tlvs = &tlvs, .done = on_released,
+             .tag = service);
+    return true;
+}
+
+static void on_released(void *data, const struct qmi_reply *reply)
+{
+    struct qmi_modem *modem = data;
+
+    /* READY waits for the search, which must not run into a time-out for each id. */
+    if (reply->error == QMI_UNANSWERED)
+        modem->state.setup.last_released[reply->tag] = CLIENT_ID_MAX;
+    if (!reply->error || !take_back(modem, reply->tag))
+        qmi_channel_allocate(modem->channel, reply->tag, on_allocated);
+}
+
 static void on_allocated(void *data, const struct qmi_reply *reply)
 {
     struct qmi_modem *modem = data;
 
+    if (reply->error == QMI_PROTOCOL_ERROR_CLIENT_IDS_EXHAUSTED && take_back(modem, reply->tag))
+        return;
     modem->state.setup.allocating &= ~(1U << reply->tag);
     if (reply->tag == QMI_SERVICE_VOICE && reply->error < 0) {
         qmi_channel_restart(modem->channel, "it does not answer");

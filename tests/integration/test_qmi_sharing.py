@@ -69,6 +69,38 @@ def test_the_call_outlives_the_daemon(rig):
     assert_the_end_is_heard(rig)
 
 
+@pytest.mark.parametrize("dialect", ["qmi", "mbim"])
+def test_the_client_ids_that_killed_daemons_have_left_are_taken_back(rig, dialect):
+    start(rig, dialect=dialect, qmi_client_ids=2)
+    capabilities = rig.client.get("Capabilities")
+    rig.restart(kill=True)
+    assert not rig.sim.commands("Release CID")
+    for _ in range(2):
+        rig.restart(kill=True)
+    assert rig.client.get("Capabilities") == capabilities
+    connect(rig)
+    assert not rig.sim.commands("CTL Sync")
+
+
+def test_the_search_for_a_client_id_to_take_back_ends_in_a_fault(rig):
+    rig.start_sim(dialect="qmi")
+    rig.sim.refuse("Allocate CID VOICE", 5)
+    rig.start({"Modem": {"HealthCheck": "50ms"}}, ready=False)
+    rig.client.wait_property("Faults", lambda faults: "modem-cannot-call" in faults)
+    rig.sim.wait_for("command", message="Allocate CID", count=2, since=rig.mark())
+    assert len(rig.sim.commands("Release CID VOICE")) == 254
+
+
+def test_no_client_id_is_taken_from_a_shared_port(rig):
+    rig.start_sim(dialect="qmi", qmi_client_ids=1)
+    rig.add_proxy("qmi")
+    rig.start()
+    rig.daemon.kill()
+    rig.start(ready=False)
+    rig.daemon.wait_log("no QMI VOICE client id left")
+    assert not rig.sim.commands("Release CID")
+
+
 @pytest.mark.parametrize("moment", ["before the trigger", "while dialling", "during the call"])
 def test_the_ecall_goes_on_when_the_modem_returns(rig, moment):
     start(rig, QUICK_REDIAL)

@@ -4,7 +4,7 @@ ROUTE_LIBS = plugins/common/libroute.la $(AT_LIBS)
 noinst_LTLIBRARIES += plugins/common/libroute.la
 plugins_common_libroute_la_SOURCES = \
 	plugins/common/at-backend.c plugins/common/at-backend.h \
-	plugins/common/proxy.h \
+	plugins/common/device.h plugins/common/proxy.h \
 	plugins/common/route.c plugins/common/route.h
 plugins_common_libroute_la_LIBADD = $(GLIB_LIBS)
 

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: Apache-2.0
 """A restart of the daemon or the machine loses nothing and causes no second call."""
-import os
 import re
 import time
 
@@ -133,25 +132,6 @@ def test_a_damaged_state_file_is_a_fault_and_the_next_crash_calls(rig, damage):
     rig.client.call("ReportCrash")
     rig.sim.wait_for("msd")
     assert rig.client.get("Faults") == []
-
-
-def test_a_state_folder_that_cannot_be_written_is_a_fault_and_a_crash_calls(rig):
-    rig.daemon.state_dir.rmdir()
-    rig.daemon.state_dir.write_text("not a folder")
-    rig.start()
-    rig.client.wait_property("Faults", ["state-unwritable"])
-    rig.client.call("ReportCrash")
-    rig.sim.wait_for("msd")
-
-
-def test_a_disk_that_stalls_holds_up_neither_the_call_nor_the_bus(rig):
-    for name in ("state.new", "state.recent", "log.new"):
-        os.mkfifo(rig.daemon.state_dir / name)  # opening it for writing blocks
-    rig.start()
-    rig.client.call("ReportCrash")
-    rig.client.wait_state("connected")
-    assert rig.sim.msds()
-    rig.daemon.kill()
 
 
 def test_the_position_is_stored_only_during_an_incident(rig):

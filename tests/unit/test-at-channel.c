@@ -188,6 +188,23 @@ static void test_control_overtakes(struct fixture *fixture, const void *data)
                     "AT+COPS=0|\x1b~AT+CMEE?|ATD112;|AT+CLCC|AT+CRSM|");
 }
 
+static gboolean say_something(void *script)
+{
+    script_say(script, LINE("^RSSI: 17"));
+    return G_SOURCE_CONTINUE;
+}
+
+static void test_floods_stop_no_timer(struct fixture *fixture, const void *data)
+{
+    guint flood = g_idle_add_full(G_PRIORITY_DEFAULT, say_something, fixture->script, NULL);
+
+    script_once(fixture->script, "AT+COPS=0", "");
+    SEND(fixture, .text = "AT+COPS=0");
+    SEND(fixture, .text = "ATD112;", .priority = AT_CONTROL);
+    AWAIT(fixture->results == 2);
+    g_source_remove(flood);
+}
+
 static void test_floods_cost_no_result(struct fixture *fixture, const void *data)
 {
     g_autofree char *endless = g_strnfill(100000, 'x');
@@ -258,6 +275,7 @@ int main(int argc, char **argv)
         test_late_reply_is_not_the_next_result);
     add("/at/channel/reply-after-sync-is-dropped", NULL, test_reply_after_sync_is_dropped);
     add("/at/channel/dial-overtakes-hung-command", NULL, test_control_overtakes);
+    add("/at/channel/floods-stop-no-timer", NULL, test_floods_stop_no_timer);
     add("/at/channel/floods-cost-no-result", NULL, test_floods_cost_no_result);
     add("/at/channel/returning-echo-is-a-restart", NULL, test_returning_echo_is_a_restart);
     g_test_add_func("/at/channel/silence-reopens-the-port", test_silence_reopens);

@@ -57,6 +57,7 @@ static const struct field vehicle_fields[] = {
     BOOLEAN("Detached", detached),
     BOOLEAN("OwnModeOff", own_mode_off),
     BOOLEAN("IgnitionWasOn", ignition_was_on),
+    BOOLEAN("ModemHoldsMsd", modem_holds_msd),
     {0},
 };
 

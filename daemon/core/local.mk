@@ -54,10 +54,13 @@ check_PROGRAMS += tests/unit/test-simulation
 TESTS += tests/unit/test-simulation
 tests_unit_test_simulation_SOURCES = \
 	tests/simulation/calls.c \
+	tests/simulation/check-actions.c \
+	tests/simulation/check-state.c \
 	tests/simulation/links.c \
 	tests/simulation/machine.c \
 	tests/simulation/main.c \
 	tests/simulation/modem.c \
-	tests/simulation/promises.c \
+	tests/simulation/watch.c \
+	tests/simulation/watch.h \
 	tests/simulation/world.h
 tests_unit_test_simulation_LDADD = $(core_test_libs)

@@ -97,7 +97,6 @@ void core_restore(struct core *core, const struct snapshot *snapshot, struct mom
         shift(core, now.time_us - elapsed_us - taken.time_us);
         locations_lose_fix(&core->locations);
     }
-    core->durable.modem_holds_msd |= incident->msd_loaded_id && incident->link == LINK_MODEM;
     if (has_trigger(&core->durable))
         NOTIFY(core, "restored");
 

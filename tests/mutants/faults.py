@@ -80,5 +80,18 @@ SIMULATION = [
           "        core->durable.own_mode_off"),
     Fault("a reset modem stays unreachable", "registration.c",
           "core->durable.own_mode_off = true;", "return;"),
+    Fault("a crash that SIP fails stays off the modem", "dial.c",
+          "return tried == BIT(ECALLD_DOMAIN_IMS) &&", "return false &&"),
+    Fault("a SIP call outlives its plugin", "call.c",
+          "if (core->durable.incident.link == LINK_IMS)", "if (false)"),
+    Fault("a lost flag is not shown", "call.c", "incident->unflagged |= lost_flag;", ""),
+    Fault("a step of the clock ends T9", "core.c", " && incident->trigger.time_us <= 0", ""),
+    Fault("an MSD's ack lets any caller end the redialling", "transfer.c",
+          "        incident->msd_delivered_id = incident->msd_id;\n",
+          "        incident->msd_delivered_id = incident->msd_id;\n"
+          "        incident->psap_reached = true;\n"),
+    Fault("Erase drops a waiting trigger", "core.c", "    if (!busy) {", "    if (true) {"),
+    Fault("the modem keeps the last MSD", "transfer.c",
+          "    link_send(core, LINK_MODEM, &action);", ""),
     *CONFORMANCE[-1:],
 ]

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: Apache-2.0 */
 /*
  * The real core and its stored state in a seeded, hostile world on simulated time. The world plays
- * the plugin, the modem, the network, the PSAP and the machine; promises.c watches.
+ * the plugin, the modem, the network, the PSAP and the machine; watch.h describes the judge.
  */
 #pragma once
 
@@ -145,7 +145,7 @@ void calls_ring(bool from_psap);
 void calls_place_for_other_program(void);
 void calls_hand_over(void);
 
-/* promises.c */
+/* watch.c and the two check files */
 void promises_reset(void);
 void promises_request(enum ecalld_call_type type);
 void promises_answered(enum ecalld_call_type type, enum refusal refusal);

@@ -43,6 +43,18 @@ static void a_redial_that_was_not_stored_does_not_inherit_t2(void)
     g_assert_cmpint(time_left("T2"), ==, HOUR_US);
 }
 
+static void a_modem_that_was_away_at_the_end_of_t9_has_its_msd_blanked_after_a_restart(void)
+{
+    given_a_live_ecall_and_a_restart();
+    modem_appears();
+    modem_vanishes();
+    pass(2 * HOUR_US);
+    assert_state("idle");
+    restart();
+    modem_appears();
+    g_assert_cmpint(loaded_msd().latitude_mas, ==, MSD_POSITION_UNKNOWN);
+}
+
 static void a_step_of_the_clock_does_not_end_t9(void)
 {
     bench_start();
@@ -272,6 +284,7 @@ void add_restart_tests(void)
 {
     ADD("restart", a_live_call_is_adopted_with_its_msd_and_t2);
     ADD("restart", a_redial_that_was_not_stored_does_not_inherit_t2);
+    ADD("restart", a_modem_that_was_away_at_the_end_of_t9_has_its_msd_blanked_after_a_restart);
     ADD("restart", a_step_of_the_clock_does_not_end_t9);
     ADD("restart", a_clock_that_turns_up_after_a_reboot_shows_the_incident_to_be_old);
     ADD("restart", a_call_that_ended_meanwhile_is_not_repeated);

@@ -52,6 +52,15 @@ int line_find(const char *path, const struct line_address *address)
     return offset;
 }
 
+char *line_name(const char *path, unsigned offset)
+{
+    struct line *line = look_up(path, &(struct line_address){.offset = offset});
+    char *name = line ? g_strdup(gpiod_line_name(line->handle)) : NULL;
+
+    g_clear_pointer(&line, line_close);
+    return name;
+}
+
 struct line *line_open_input(const char *path, const struct line_address *address,
                              enum input_bias bias)
 {

@@ -47,6 +47,17 @@ int line_find(const char *path, const struct line_address *address)
     return offset;
 }
 
+char *line_name(const char *path, unsigned offset)
+{
+    struct gpiod_chip *chip = gpiod_chip_open(path);
+    struct gpiod_line_info *info = chip ? gpiod_chip_get_line_info(chip, offset) : NULL;
+    char *name = info ? g_strdup(gpiod_line_info_get_name(info)) : NULL;
+
+    g_clear_pointer(&info, gpiod_line_info_free);
+    g_clear_pointer(&chip, gpiod_chip_close);
+    return name;
+}
+
 static struct gpiod_line_request *request_line(struct gpiod_chip *chip, unsigned offset,
                                                struct gpiod_line_settings *settings)
 {

@@ -29,6 +29,9 @@ struct line *line_open_input(const char *path, const struct line_address *addres
 /* The level is part of the request, so the line never shows the other one. */
 struct line *line_open_output(const char *path, const struct line_address *address, bool high);
 
+/* The name of that line, to be freed; NULL if it has none or cannot be read. */
+char *line_name(const char *path, unsigned offset);
+
 void line_close(struct line *line);
 
 /* Readable when edges wait. It must be made non-blocking before line_read_edges(). */

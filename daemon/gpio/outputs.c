@@ -51,11 +51,12 @@ static void fail(struct output *output, int64_t now_us, int error)
 static bool input_wants_line(const struct output *output)
 {
     const GPtrArray *inputs = output->outputs->inputs;
+    g_autofree char *name = line_name(output->chip_path, output->offset);
 
     for (unsigned i = 0; i < inputs->len; i++) {
         const struct input_config *input = inputs->pdata[i];
 
-        if (search_may_reach(&input->line, output->chip_path, output->offset))
+        if (search_may_reach(&input->line, output->chip_path, output->offset, name))
             return true;
     }
     return false;
@@ -194,13 +195,14 @@ static gboolean is_config_of(const void *config, const void *output)
 /* Nobody would ever release the mute or the power of an output that is no longer configured. */
 static void retire(struct output *output, const GPtrArray *configs)
 {
+    g_autofree char *name = output->line ? line_name(output->chip_path, output->offset) : NULL;
     bool has_heir = false;
 
     for (unsigned i = 0; i < configs->len; i++) {
         const struct output_config *config = configs->pdata[i];
 
-        has_heir = has_heir || (output->line &&
-                                search_may_reach(&config->line, output->chip_path, output->offset));
+        has_heir = has_heir || (output->line && search_may_reach(&config->line, output->chip_path,
+                                                                 output->offset, name));
     }
     if (output->line && !has_heir)
         line_set_level(output->line, output->config.active_low);

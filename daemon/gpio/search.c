@@ -51,13 +51,15 @@ struct line *search_line(const struct line_address *address, search_opener *open
                          : opener(chip_path(path, address->chip), user);
 }
 
-bool search_may_reach(const struct line_address *address, const char *path, unsigned offset)
+bool search_may_reach(const struct line_address *address, const char *path, unsigned offset,
+                      const char *name)
 {
     char own_path[PATH_MAX];
     struct stat own, other;
 
+    /* The search asks the kernel about every line, and only the first of a name counts. */
     if (address->name)
-        return line_find(path, address) == (int)offset;
+        return g_strcmp0(address->name, name) == 0 && line_find(path, address) == (int)offset;
     return address->offset == offset && stat(chip_path(own_path, address->chip), &own) == 0 &&
            stat(path, &other) == 0 && own.st_rdev == other.st_rdev;
 }

@@ -10,8 +10,9 @@ typedef struct line *search_opener(const char *path, void *user);
 /* Tries the address's chip, or for a name every chip in numeric order. NULL sets errno. */
 struct line *search_line(const struct line_address *address, search_opener *opener, void *user);
 
-/* Whether the address can lead to this line of the chip at path. */
-bool search_may_reach(const struct line_address *address, const char *path, unsigned offset);
+/* Whether the address can lead to this line of the chip at path. name is its line_name(). */
+bool search_may_reach(const struct line_address *address, const char *path, unsigned offset,
+                      const char *name);
 
 /* "Cannot VERB line ...", with the cause. */
 char *search_describe_failure(const char *verb, const struct line_address *address, int error);

@@ -19,6 +19,8 @@
 #define CLOCK_POLL_US MINUTE_US
 #define CLOCK_WAIT_US (10 * MINUTE_US)
 #define STOP_WAIT_US SECOND_US
+/* One write then covers the first steps of a call, and comes after its dial. */
+#define GATHER_MS 100
 
 struct eventlog {
     GArray *entries;
@@ -159,7 +161,8 @@ static void load(struct eventlog *log, const char *path)
 
 struct eventlog *eventlog_new(const char *directory, struct moment (*now)(void *user), void *user)
 {
-    static const struct writer_job job = {file_write_synced, content_of, .paced = true};
+    static const struct writer_job job = {file_write_synced, content_of, .paced = true,
+                                          .gather_ms = GATHER_MS};
     struct eventlog *log = g_new0(struct eventlog, 1);
     g_autofree char *path = g_build_filename(directory, "log", NULL);
 

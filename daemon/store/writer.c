@@ -79,28 +79,32 @@ static void submit(struct writer *writer)
     g_mutex_unlock(&writer->mutex);
 }
 
+static void take_turn(struct writer *writer)
+{
+    writer->paid_until_us = MAX(writer->paid_until_us, g_get_monotonic_time()) + WRITE_PERIOD_US;
+    submit(writer);
+}
+
 static gboolean on_turn(void *user)
 {
     struct writer *writer = user;
 
     writer->turn = 0;
-    writer_request(writer, false);
+    take_turn(writer);
     return G_SOURCE_REMOVE;
 }
 
 void writer_request(struct writer *writer, bool urgent)
 {
-    int64_t now_us = g_get_monotonic_time();
-    int64_t wait_us = writer->paid_until_us - (BURST_WRITES - 1) * WRITE_PERIOD_US - now_us;
+    int64_t turn_us = writer->paid_until_us - (BURST_WRITES - 1) * WRITE_PERIOD_US;
+    int64_t wait_ms = MAX((turn_us - g_get_monotonic_time()) / 1000, writer->job->gather_ms);
 
-    if (urgent || !writer->job->paced) {
+    if (urgent || !writer->job->paced)
         submit(writer);
-    } else if (wait_us <= 0) {
-        writer->paid_until_us = MAX(writer->paid_until_us, now_us) + WRITE_PERIOD_US;
-        submit(writer);
-    } else if (!writer->turn) {
-        writer->turn = g_timeout_add((guint)(wait_us / 1000) + 1, on_turn, writer);
-    }
+    else if (!wait_ms)
+        take_turn(writer);
+    else if (!writer->turn)
+        writer->turn = g_timeout_add((guint)wait_ms, on_turn, writer);
 }
 
 bool writer_busy(struct writer *writer)

@@ -14,6 +14,8 @@ struct writer_job {
     GBytes *(*content)(void *user);
     /* Spares the flash: after a burst, a write that is not urgent waits for its turn. */
     bool paced;
+    /* How long such a write waits in any case, for more changes and for more pressing work. */
+    unsigned gather_ms;
 };
 
 /* done, if not NULL, is requested after each write. */

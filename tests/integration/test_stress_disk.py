@@ -127,7 +127,8 @@ def test_a_flood_is_not_synced_write_for_write_but_a_crash_in_it_is_at_once(rig)
     with contextlib.closing(Renames(state.parent)) as renames, \
             BusFlood(rig.bus.address, calls, window=1) as flood:
         flood.wait(600)
-        assert 0 < renames.count("state") <= 64 + 2 and 0 < renames.count("log") <= 64 + 2
+        renames.wait_until(lambda: renames.count("state") and renames.count("log"))
+        assert max(renames.count("state"), renames.count("log")) <= 64 + 2
         crash(rig)
         renames.wait_until(lambda: "[Incident]" in text_of(state))
     rig.restart()

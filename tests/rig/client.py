@@ -108,6 +108,14 @@ class Client:
             self._cursors.clear()
             self._origin = now()
 
+    def forget(self) -> None:
+        with self._changed:
+            self.records.clear()
+
+    def ignore_signals(self) -> None:
+        for rule in MATCHES:
+            self.request(message_bus.RemoveMatch(rule))
+
     def _send(self, message: Any) -> int:
         serial: int = next(self._connection.outgoing_serial)
         self._connection.send(message, serial=serial)

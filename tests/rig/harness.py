@@ -72,6 +72,11 @@ class Rig(Bench):
             self.sync()
         return now()
 
+    def forget(self) -> None:
+        """Drops the history, which every wait searches. For long runs."""
+        self.sim.log.clear()
+        self.client.forget()
+
     def timeline(self) -> list[Event]:
         """The simulator's events, SIP, and the bus records as events to and from "HMI"."""
         events = self.sim.events() if hasattr(self, "sim") else []

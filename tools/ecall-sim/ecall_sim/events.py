@@ -87,6 +87,10 @@ class EventLog:
         self.add("line", MODEM, HOST, text, unsolicited=unsolicited, port=port, service=service,
                  message=message, tlvs=tlvs or {}, **data)
 
+    def clear(self) -> None:
+        with self._changed:
+            del self._events[:-1]  # the next one's time must still be later
+
     def find(self, kind: str | None = None, predicate: Predicate = None, /, *,
              since: Since = None, **fields: Any) -> list[Event]:
         """The events after since that have these fields and satisfy the predicate."""

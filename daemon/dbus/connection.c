@@ -6,6 +6,7 @@
 #include <linux/sockios.h>
 #include <poll.h>
 #include <sys/ioctl.h>
+#include <sys/socket.h>
 
 #define RETRY_FIRST_MS 50
 #define RETRY_LAST_MS 2000
@@ -17,7 +18,9 @@
  */
 #define QUEUED_FOR_SIGNALS_MAX 256
 #define QUEUED_MESSAGES_MAX 1024
-#define STALL_MAX_US (3 * G_USEC_PER_SEC)
+#define STALL_MAX_US (5 * G_USEC_PER_SEC)
+/* sd-bus asks for 8 MiB, and gets them as root. */
+#define SOCKET_BYTES (128 * 1024)
 
 /* RequestName, in the D-Bus specification */
 #define NAME_PRIMARY_OWNER 1
@@ -103,7 +106,7 @@ static void start_stall_clock(struct connection *connection)
         connection->stall_ends_us = (uint64_t)g_get_monotonic_time() + STALL_MAX_US;
 }
 
-/* The socket holds megabytes, so a stall shows there long before it does in sd-bus's queue. */
+/* A stall shows in the socket long before it does in sd-bus's queue. */
 static void look_for_progress(struct connection *connection)
 {
     int unread_bytes = 0;
@@ -191,6 +194,8 @@ static gboolean connect_bus(void *user)
         return G_SOURCE_REMOVE;
     }
 
+    setsockopt(sd_bus_get_fd(connection->bus), SOL_SOCKET, SO_SNDBUF, &(int){SOCKET_BYTES},
+               sizeof(int));
     source = (struct bus_source *)g_source_new(&functions, sizeof(*source));
     source->connection = connection;
     source->events = POLLIN;

@@ -154,6 +154,6 @@ def test_when_idle_it_wakes_only_for_the_watchdog(rig):
                                      rig.daemon.notifications.count("WATCHDOG=1") + more)
         return process.sleeps(rig.daemon.pid)
 
-    # The bus has a three-second tail. A reading may come just before the daemon sleeps again.
-    before = after_watchdog(4)
+    # The bus has a five-second tail. A reading may come just before the daemon sleeps again.
+    before = after_watchdog(6)
     assert after_watchdog(4) - before <= 4 + 1

@@ -7,7 +7,6 @@ import pytest
 from jeepney import DBusAddress, new_method_call
 from jeepney.bus_messages import message_bus
 
-from ecall_sim.events import TIMEOUT_S
 from rig.bus import NAME
 from rig.client import PATH, BusError, get_all, method_call
 from rig.crash import crash, expect_ecall, start_vehicle
@@ -56,6 +55,26 @@ def test_a_crash_report_gets_through_another_clients_flood(rig):
         assert flood.running
 
 
+def test_a_modem_that_appears_during_a_flood_is_set_up_and_dialled(rig):
+    start_vehicle(rig, dialect="mbim")
+    rig.sim.unplug()
+    rig.client.wait_event("modem-lost")
+    with BusFlood(rig.bus.address, FLOODS["introspection"]) as flood:
+        flood.wait(200)
+        rig.sim.replug()
+        crash(rig)
+        assert flood.running
+
+
+def test_a_crash_goes_out_over_sip_during_a_flood(rig, psap):
+    start_vehicle(rig, {"Sip": {"Proxy": psap.uri, "AudioDevice": "null"}})
+    with BusFlood(rig.bus.address, FLOODS["introspection"]) as flood:
+        flood.wait(200)
+        rig.gpio.set("airbag", 1)
+        psap.accept(psap.expect("INVITE"))
+        assert psap.rtp() and flood.running
+
+
 def test_what_an_unknown_key_holds_is_bounded_and_never_costs_the_call(rig):
     rig.start(CONFIG)
     rig.client.call("SetPosition", {**POSITION, "bytes": bytes(1 << 20),
@@ -76,13 +95,14 @@ def test_an_overlong_name_is_not_echoed(rig):
 
 
 @contextlib.contextmanager
-def crash_behind_a_deaf_client(rig, more_calls=()):
+def crash_behind_a_deaf_client(rig, refusals=0):
     """What waits for that client counts against the daemon, so the bus stops reading from it."""
     rig.bus.limits = {"max_incoming_bytes": 100_000}
     start_vehicle(rig)
     with contextlib.closing(Caller(rig.bus.address)) as deaf:
         deaf.send([packed(REFUSED, reply=False)] * 200 + [packed(method_call("GetLog"))] * 100)
-        deaf.send([*more_calls, packed(method_call("ReportCrash"), reply=False)])
+        deaf.send([packed(REFUSED, reply=False)] * refusals)
+        deaf.send([packed(method_call("ReportCrash"), reply=False)])
         expect_ecall(rig)
         yield
 
@@ -94,12 +114,9 @@ def test_a_client_that_never_reads_costs_neither_the_call_nor_the_other_clients(
 
 
 def test_clients_catch_up_with_what_a_congested_bus_was_not_told(rig):
-    """These signals are more than the 16 MiB that sd-bus may get for its socket."""
-    calls = [packed(method_call("SetFault", f"{number:047}", on), reply=False)
-             for number, on in [(number, True) for number in range(32)] + [(0, False), (0, True)]]
-    with crash_behind_a_deaf_client(rig, calls[:32] + calls[32:] * 5000):
+    with crash_behind_a_deaf_client(rig, refusals=600):
         pass
-    rig.client.wait_state("connected", timeout=4 * TIMEOUT_S)
+    rig.client.wait_property("CallType", "automatic")
 
 
 def test_a_crash_dials_while_the_bus_is_stopped(rig):

@@ -68,7 +68,8 @@ static void check_dial(enum link_id link, const struct ecalld_dial *dial)
     watch.without = 0;
     watch.outgoing_is_emergency = is_emergency(dial->type);
     watch.outgoing_connected = watch.heard_active = watch.heard_psap = false;
-    watch.failed_attempts++;
+    /* Attempts over SIP are no excuse for leaving a modem untried. */
+    watch.failed_attempts += link == LINK_MODEM || !watch.status.ready;
     watch.active_us = powered_us();
     watch.fresh_trigger = watch.dial_now = watch.killed = false;
     watch.dialling = true;

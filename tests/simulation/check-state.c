@@ -52,6 +52,8 @@ void promises_state(const struct status *status, const struct snapshot *snapshot
     /* In bench mode the incident may become a test call, which can be hung up. */
     if (world.settings.bench)
         watch.answer_until_us = 0;
+    if (state_is("idle") && world.time_us + 15 * SECOND_US < watch.answer_until_us)
+        broken(6, "the incident ends before T9 does");
     if (watch.psap_ending)
         memset(watch.may_dial, 0, sizeof(watch.may_dial));
     watch.may_be_held &= !watch.dialling;

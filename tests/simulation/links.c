@@ -77,9 +77,10 @@ void links_announce(enum link_id link)
         (struct ecalld_event){.kind = ECALLD_EVENT_READY, .modem = world.links[link].declared}, 0);
 }
 
+/* It may fail to start. */
 void links_open_sip(void)
 {
-    world.links[LINK_IMS].present = world.links[LINK_IMS].declared.can != 0;
+    world.links[LINK_IMS].present = world.links[LINK_IMS].declared.can && chance(85);
     links_announce(LINK_IMS);
 }
 

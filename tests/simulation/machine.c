@@ -293,8 +293,7 @@ void machine_reload(void)
     if (chance(75)) {
         trace("[Sip] is reloaded");
         links_close_sip();
-        if (chance(75))
-            links_open_sip();
+        links_open_sip();
         return;
     }
     world.settings.bench = !world.settings.bench;

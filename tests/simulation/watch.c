@@ -169,7 +169,9 @@ void promises_amnesia(void)
     watch.answer_until_us = watch.reachable_until_us = 0;
     watch.psap_has_msd = watch.amnesia = watch.fresh_trigger = true;
     if (watch.requested_us != NEVER)
-        watch.requested_us = watch.active_us = powered_us();
+        watch.requested_us = powered_us();
+    if (watch.active_us != NEVER)
+        watch.active_us = powered_us();
 }
 
 void promises_card_swapped(void)

@@ -204,7 +204,6 @@ static void finish(struct core *core, const char *failure)
         NOTIFY(core, "msd-failed", {NUMBER("id", incident->msd_id), TEXT("reason", failure)});
     } else {
         incident->msd_delivered_id = incident->msd_id;
-        incident->psap_proven |= incident->phase == PHASE_CONNECTED;
         set_status(incident, MSD_STATUS_DELIVERED);
         NOTIFY(core, "msd-delivered", {NUMBER("id", incident->msd_id)});
     }

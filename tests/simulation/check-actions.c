@@ -47,9 +47,11 @@ static void check_dial(enum link_id link, const struct ecalld_dial *dial)
         broken(4, "the call is of a type that nobody asked for");
     if (watch.crash_owed && dial->type == ECALLD_TYPE_MANUAL)
         broken(4, "a crash is dialled as a manual eCall");
+    watch.heard_active = false;
     for (size_t i = 0; i < CALLS_MAX; i++) {
         const struct world_call *call = &world.calls[i];
 
+        watch.heard_active |= call->serial && call->told_active;
         if (call->serial && call->told_active && world.links[call->link].present &&
             (call->link == link || call->link == LINK_IMS || watch.status.ready))
             broken(call->type ? 3 : 1, "a dial with a connected call in its way");
@@ -67,7 +69,7 @@ static void check_dial(enum link_id link, const struct ecalld_dial *dial)
     watch.link = link;
     watch.without = 0;
     watch.outgoing_is_emergency = is_emergency(dial->type);
-    watch.outgoing_connected = watch.heard_active = watch.heard_psap = false;
+    watch.outgoing_connected = watch.heard_psap = false;
     /* Attempts over SIP are no excuse for leaving a modem untried. */
     watch.failed_attempts += link == LINK_MODEM || !watch.status.ready;
     watch.active_us = powered_us();
@@ -91,7 +93,7 @@ static void check_hang_up(enum link_id link, uint32_t id)
             world.time_us - MIN(call->connected_us, watch.connected_us) < T2)
             broken(5, "an emergency call was hung up");
         if (is_emergency(call->type) && call->told_active)
-            watch.psap_ending = !watch.fresh_trigger;
+            watch.psap_ending = !watch.fresh_trigger && !watch.may_be_held;
     }
 }
 
@@ -107,6 +109,8 @@ void promises_action(const struct action *action)
 {
     bool host_runs_mode = !modem_handles(ECALLD_HANDLES_INACTIVITY);
 
+    watch.giving_msd |= action->kind == ACTION_DIAL || action->kind == ACTION_ANSWER ||
+                        action->kind == ACTION_LOAD_MSD;
     if (action->kind == ACTION_DIAL) {
         check_dial(action->link, &action->dial);
     } else if (action->kind == ACTION_LOAD_MSD) {

@@ -57,7 +57,7 @@ void promises_state(const struct status *status, const struct snapshot *snapshot
     if (watch.psap_ending)
         memset(watch.may_dial, 0, sizeof(watch.may_dial));
     watch.may_be_held &= !watch.dialling;
-    watch.dialling = watch.ending = watch.psap_ending = false;
+    watch.dialling = watch.giving_msd = watch.ending = watch.psap_ending = false;
 
     if (state_is("idle"))
         watch.psap_has_msd = false;
@@ -89,7 +89,7 @@ void promises_after_a_day(void)
     if (world.ecall_only_card == (world.network.service == ECALLD_SERVICE_REGISTERED))
         broken(6, world.ecall_only_card ? "an eCall-only vehicle stays on the network"
                                         : "a normal vehicle stays off the network");
-    if (can(LINK_MODEM, ECALLD_CAN_UPDATE_MSD) && !watch.amnesia && !watch.dial_unstored &&
+    if (can(LINK_MODEM, ECALLD_CAN_UPDATE_MSD) && !watch.amnesia && !watch.msd_unstored &&
         tells_position(&world.links[LINK_MODEM].held_msd))
         broken(8, "the modem is left with the position");
     if (machine_deadline() != INT64_MAX)

@@ -270,6 +270,9 @@ static void live(guint32 seed)
         run_for(MINUTE_US);
     }
     run_for(3 * HOUR_US);
+    /* The modem may just have left the network by itself, which takes a moment to mend. */
+    if (world.network.service != ECALLD_SERVICE_REGISTERED)
+        run_for(MINUTE_US);
     promises_after_calm();
     run_for(24 * HOUR_US);
     promises_after_a_day();

@@ -151,7 +151,7 @@ void promises_event(const struct step *step)
 
 void promises_killed(void)
 {
-    watch.dial_unstored |= watch.dialling;
+    watch.msd_unstored |= watch.giving_msd;
     if (watch.outgoing)
         watch.active_us = powered_us();
     watch.dialled = watch.outgoing = watch.ringing = 0;
@@ -189,6 +189,7 @@ void promises_erased(void)
 void promises_misled(void)
 {
     promises_erased();
+    watch.began_us = NEVER;
     watch.owed = watch.crash_owed = false;
 }
 

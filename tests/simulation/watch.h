@@ -26,7 +26,7 @@ extern struct watch {
     int64_t requested_us;
     int64_t active_us; /* the latest request, dial or end of an outgoing call */
     bool amnesia;
-    bool dial_unstored; /* a kill has come between some dial and the disk */
+    bool msd_unstored; /* a kill has come between giving out some MSD and the disk */
 
     /* Demands, in true time. */
     bool owed;       /* an accepted trigger has not reached the PSAP */
@@ -43,6 +43,7 @@ extern struct watch {
 
     /* Facts that become demands when the step is stored. */
     bool dialling;
+    bool giving_msd;
     bool ending;
     bool psap_ending;
 

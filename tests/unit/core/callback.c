@@ -159,6 +159,17 @@ static void a_stranger_does_not_end_the_redialling_of_a_psap_that_has_only_the_m
     assert_dials(2);
 }
 
+static void a_late_ack_from_the_call_before_does_not_make_a_stranger_the_psap(void)
+{
+    bench_start();
+    trigger(ECALLD_TYPE_AUTOMATIC);
+    call_is_refused_by(486);
+    g_assert_true(rings_and_is_answered());
+    msd_step(ECALLD_MSD_DELIVERED);
+    call_ends(ECALLD_END_NORMAL);
+    assert_dials(2);
+}
+
 static void a_call_over_sip_does_not_hide_the_redial_that_the_modem_owes(void)
 {
     struct ecalld_event caller = {
@@ -224,6 +235,7 @@ void add_callback_tests(void)
     ADD("callback", a_waiting_test_call_does_not_hide_a_callback_that_is_up);
     ADD("callback", a_caller_does_not_end_another_programs_emergency_call);
     ADD("callback", a_stranger_does_not_end_the_redialling_of_a_psap_that_has_only_the_msd);
+    ADD("callback", a_late_ack_from_the_call_before_does_not_make_a_stranger_the_psap);
     ADD("callback", a_call_over_sip_does_not_hide_the_redial_that_the_modem_owes);
     ADD("callback", a_test_call_neither_ends_nor_extends_an_ecalls_t9);
     ADD("callback", a_modem_that_answers_by_itself_is_left_to_it);

@@ -10,6 +10,7 @@ import re
 import subprocess
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 from jeepney import DBusAddress, HeaderFields, new_method_call
 from jeepney.bus_messages import message_bus
@@ -24,6 +25,7 @@ from rig.client import PATH
 from rig.paths import build_dir
 
 DIALECT, LOAD, DIAL = "huawei", r"\^ECLMSD=", "AT^ECLSTART="
+PLAIN_DIAL = "ATD112;"
 # Every sample starts from sleep, as a crash finds the daemon.
 QUIET_S = 0.05
 # A crash line must rest before it fires again, so several take turns.
@@ -34,6 +36,11 @@ CHANGES = f"member=PropertiesChanged,path={PATH}"
 
 def resident_kib(pid):
     return int(re.search(r"^Rss:\s*(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(), re.M)[1])
+
+
+class Timing(NamedTuple):
+    elapsed_us: float
+    modem_us: float  # of that, the simulator's answer to the commands before the awaited one
 
 
 class Track(Bench):
@@ -66,11 +73,10 @@ class Track(Bench):
             if not self.sim.commands(since=since):
                 return now()
 
-    def time_us(self, order):
+    def time(self, order):
         print(order, file=self._stopwatch.stdin, flush=True)
         elapsed_ns, modem_ns = map(int, self._stopwatch.stdout.readline().split())
-        self.modem_us = modem_ns / 1000
-        return elapsed_ns / 1000
+        return Timing(elapsed_ns / 1000, modem_ns / 1000)
 
     def ask(self, message):
         return unwrap_msg(self._connection.send_and_get_reply(message, timeout=TIMEOUT_S))
@@ -140,33 +146,44 @@ class Ecalld(Track):
             self._wait_property("Ready", True)
             return (now() - start) * 1000
 
-    def _finish_call(self, since):
-        assert self.sim.wait_for("setup", since=since).category == 0x40
-        self.sim.wait_for("al-ack", since=since)
+    def _release(self):
         with self.listening(CHANGES):
+            self._wait_property("State", "connected")
             self.sim.release()
             self._wait_property("State", "idle")
+
+    def _finish_ecall(self, since):
+        assert self.sim.wait_for("setup", since=since).category == 0x40
+        self.sim.wait_for("al-ack", since=since)
+        self._release()
 
     def edge_us(self):
         line = min(CRASH_LINES, key=self._rested.get)
         time.sleep(max(self._rested[line] - now(), 0))
         self.gpio.set(line, 1, lose_edge=True)
         since = self.calm_down()
-        elapsed_us = self.time_us(f"edge {self._fifo(line)}")
+        elapsed_us = self.time(f"edge {self._fifo(line)}").elapsed_us
         self.gpio.set(line, 0)
         self._rested[line] = now() + LINE_REST_S
-        self._finish_call(since)
+        self._finish_ecall(since)
         # If a routine command went out meanwhile, the first byte was not the eCall's.
         return elapsed_us if re.search(LOAD, self.sim.commands(since=since)[0]) else self.edge_us()
 
     def bare_edge_us(self):
         self.calm_down()
-        return self.time_us(f"bare {self._fifo('bare')}")
+        return self.time(f"bare {self._fifo('bare')}").elapsed_us
+
+    def crash_report(self):
+        since = self.calm_down()
+        timing = self.time(f"crash {DIAL}")
+        self._finish_ecall(since)
+        return timing
 
     def request_us(self):
         since = self.calm_down()
-        elapsed_us = self.time_us(f"crash {DIAL}")
-        self._finish_call(since)
+        elapsed_us = self.time(f"plain {PLAIN_DIAL}").elapsed_us
+        self.sim.wait_for("answered", since=since)
+        self._release()
         return elapsed_us
 
     def resident_kib(self):
@@ -210,7 +227,7 @@ class ModemManager(Track):
 
     def request_us(self):
         since = self.calm_down()
-        elapsed_us = self.time_us(f"call ATD112 {self._modem}")
+        elapsed_us = self.time(f"call {PLAIN_DIAL} {self._modem}").elapsed_us
         self.sim.wait_for("answered", since=since)
         [call] = self._call(self._modem, "Modem.Voice.ListCalls")[0]
         self._call(call, "Call.Hangup")

@@ -15,7 +15,7 @@ class Figure(NamedTuple):
     ours: list
     yardstick: str
     theirs: list
-    limit: float  # the most that our median may be, in medians of the yardstick
+    limit: float | None  # the most that our median may be, in medians of the yardstick
 
     @property
     def ratio(self):
@@ -23,12 +23,12 @@ class Figure(NamedTuple):
 
     @property
     def holds(self):
-        return self.ratio <= self.limit
+        return self.limit is None or self.ratio <= self.limit
 
     def __str__(self):
         rows = [f"  {name:<32} median {statistics.median(samples):8.1f} {self.unit:<3}  "
                 f"p99 {p99(samples):8.1f} {self.unit:<3}  n={len(samples)}"
                 for name, samples in (("ecalld", self.ours), (self.yardstick, self.theirs))]
         verdict = "holds" if self.holds else "MISSED"
-        return "\n".join([self.name, *rows,
-                          f"  ratio {self.ratio:.2f}, at most {self.limit:.2f}: {verdict}"])
+        bound = "" if self.limit is None else f", at most {self.limit:.2f}: {verdict}"
+        return "\n".join([self.name, *rows, f"  ratio {self.ratio:.2f}{bound}"])

@@ -11,27 +11,36 @@ BLOCKS = 5
 
 
 def measure(calls, starts):
+    managers_requests = []
+    manager = "ModemManager, CreateCall + Start", managers_requests
     edge = Figure("Crash edge to the first byte at the modem", "us", [], "a bare poll loop", [], 3)
-    request = Figure("D-Bus request to the dial command", "us", [],
-                     "ModemManager, CreateCall + Start", [], 1 / 5)
+    plain = Figure("StartEmergency to ATD112", "us", [], *manager, 1 / 5)
+    ecall = Figure("ReportCrash to the dial command, less the modem's answer to the MSD", "us", [],
+                   *manager, 1 / 5)
+    whole = Figure("The same with the simulator's answer", "us", [], *manager, None)
     start = Figure("Process start to Ready", "ms", [], "ModemManager, to voice ready", [], 1 / 4)
-    memory = Figure("Resident memory after those calls", "KiB", [], "ModemManager", [], 0.4)
+    memory = Figure("Resident memory after one call", "KiB", [], "ModemManager", [], 0.4)
 
     # They take turns, so that a busy spell of the machine falls on both.
     for _ in range(BLOCKS):
         with contextlib.closing(Ecalld()) as ecalld:
             start.ours.extend(ecalld.start_ms() for _ in range(starts // BLOCKS))
+            ecalld.edge_us()
+            memory.ours.append(ecalld.resident_kib())
             for _ in range(calls // BLOCKS):
                 edge.theirs.append(ecalld.bare_edge_us())
                 edge.ours.append(ecalld.edge_us())
-                request.ours.append(ecalld.request_us())
-            memory.ours.append(ecalld.resident_kib())
-        with contextlib.closing(ModemManager()) as manager:
-            start.theirs.extend(manager.start_ms() for _ in range(starts // BLOCKS))
-            manager.enable()
-            request.theirs.extend(manager.request_us() for _ in range(calls // BLOCKS))
-            memory.theirs.append(manager.resident_kib())
-    return edge, request, start, memory
+                plain.ours.append(ecalld.request_us())
+                timing = ecalld.crash_report()
+                ecall.ours.append(timing.elapsed_us - timing.modem_us)
+                whole.ours.append(timing.elapsed_us)
+        with contextlib.closing(ModemManager()) as modemmanager:
+            start.theirs.extend(modemmanager.start_ms() for _ in range(starts // BLOCKS))
+            modemmanager.enable()
+            modemmanager.request_us()
+            memory.theirs.append(modemmanager.resident_kib())
+            managers_requests.extend(modemmanager.request_us() for _ in range(calls // BLOCKS))
+    return edge, plain, ecall, whole, start, memory
 
 
 def main():

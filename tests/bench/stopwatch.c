@@ -9,6 +9,7 @@
  *   edge FIFO        a rising edge, until the first byte
  *   bare FIFO        the same, but the modem does not get the bytes
  *   crash TEXT       ReportCrash, until TEXT
+ *   plain TEXT       StartEmergency, until TEXT
  *   call TEXT PATH   ModemManager's CreateCall and Start on the modem at PATH, until TEXT
  */
 #include <err.h>
@@ -32,6 +33,8 @@
 
 #define NS_PER_S INT64_C(1000000000)
 #define TIMEOUT_S 15
+#define ECALLD "org.ecalld.ECall1"
+#define ECALLD_PATH "/org/ecalld/ECall1"
 #define MODEMMANAGER "org.freedesktop.ModemManager1"
 
 static struct {
@@ -193,9 +196,20 @@ static void time_crash(sd_bus *bus, const char *dial)
     sd_bus_error error = SD_BUS_ERROR_NULL;
     int64_t start_ns = start_watch(dial, false);
 
-    if (sd_bus_call_method(bus, "org.ecalld.ECall1", "/org/ecalld/ECall1", "org.ecalld.Vehicle1",
-                           "ReportCrash", &error, NULL, "a{sv}", 0) < 0)
+    if (sd_bus_call_method(bus, ECALLD, ECALLD_PATH, "org.ecalld.Vehicle1", "ReportCrash", &error,
+                           NULL, "a{sv}", 0) < 0)
         errx(EXIT_FAILURE, "ReportCrash: %s", error.message);
+    stop_watch(start_ns);
+}
+
+static void time_plain_call(sd_bus *bus, const char *dial)
+{
+    sd_bus_error error = SD_BUS_ERROR_NULL;
+    int64_t start_ns = start_watch(dial, false);
+
+    if (sd_bus_call_method(bus, ECALLD, ECALLD_PATH, ECALLD, "StartEmergency", &error, NULL, "s",
+                           "112") < 0)
+        errx(EXIT_FAILURE, "StartEmergency: %s", error.message);
     stop_watch(start_ns);
 }
 
@@ -225,6 +239,8 @@ static void obey(sd_bus *bus, const char *line)
         time_edge(first, strcmp(order, "bare") == 0);
     else if (words == 2 && strcmp(order, "crash") == 0)
         time_crash(bus, first);
+    else if (words == 2 && strcmp(order, "plain") == 0)
+        time_plain_call(bus, first);
     else if (words == 3 && strcmp(order, "call") == 0)
         time_call(bus, first, second);
     else

@@ -92,7 +92,7 @@ tests_bench_stopwatch_LDADD = $(SYSTEMD_LIBS) -lpthread
 # Not part of "check": they need the Python packages of the integration tests.
 .PHONY: bench conformance
 bench: all $(bench_programs)
-	ECALLD_BUILD_DIR='$(abs_top_builddir)' $(top_srcdir)/tests/bench/run
+	ECALLD_BUILD_DIR='$(abs_top_builddir)' $(top_srcdir)/tests/bench/run $(PARTS)
 conformance: all
 	ECALLD_BUILD_DIR='$(abs_top_builddir)' $(top_srcdir)/tests/conformance/run
 CLEANFILES += conformance.html

@@ -9,7 +9,6 @@ import os
 import re
 import subprocess
 import time
-from pathlib import Path
 from typing import NamedTuple
 
 from jeepney import DBusAddress, HeaderFields, new_method_call
@@ -23,6 +22,7 @@ from rig.bench import Bench
 from rig.bus import MODEMMANAGER, NAME
 from rig.client import PATH
 from rig.paths import build_dir
+from rig.process import resident_kib
 
 DIALECT, LOAD, DIAL = "huawei", r"\^ECLMSD=", "AT^ECLSTART="
 PLAIN_DIAL = "ATD112;"
@@ -32,10 +32,6 @@ QUIET_S = 0.05
 CRASH_LINES = ("crash0", "crash1", "crash2")
 LINE_REST_S = 0.8
 CHANGES = f"member=PropertiesChanged,path={PATH}"
-
-
-def resident_kib(pid):
-    return int(re.search(r"^Rss:\s*(\d+)", Path(f"/proc/{pid}/smaps_rollup").read_text(), re.M)[1])
 
 
 class Timing(NamedTuple):

@@ -26,7 +26,8 @@ from rig.sip import Peer
 CALLS = 1000
 # Until the event log is full, and has had its turn to be written.
 WARM_UP_CALLS, WARM_UP_S = 100, 31
-HEAP_RATIO_MAX = 1.1
+# GLib's slice allocator, before 2.76, adds some 100 KiB to its caches in steps.
+HEAP_RATIO_MAX = 1.25
 # RFC 3261 keeps a transaction for 64 times T1, so there is a pause that long after each batch.
 SIP_BATCH, SIP_TRANSACTION_S = 250, 33
 # For the last write to close its file.

@@ -8,6 +8,7 @@ plugins_qmi_libbackend_la_SOURCES = \
 	plugins/qmi/calls.c \
 	plugins/qmi/card.c \
 	plugins/qmi/channel.c plugins/qmi/channel.h \
+	plugins/qmi/channel-private.h plugins/qmi/channel-request.c \
 	plugins/qmi/dial.c \
 	plugins/qmi/firmware.c \
 	plugins/qmi/health.c \

@@ -136,7 +136,7 @@ static void additional_data_parse(struct reading *reading, void *field)
     uint8_t data[MSD_ADDITIONAL_MAX];
     size_t size;
 
-    if (!hex_decode(digits, strlen(digits), data, sizeof(data), &size)) {
+    if (!*digits || !hex_decode(digits, strlen(digits), data, sizeof(data), &size)) {
         reading_complain(reading, CONFIG_MISTAKE,
                          "it is not a usable block of bytes; write up to %d pairs of hex digits",
                          MSD_ADDITIONAL_MAX);

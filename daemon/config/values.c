@@ -7,6 +7,19 @@
 
 #define EXCERPT_LENGTH_MAX 48
 
+/* The part of a list that may be a comment can hold any bytes, a terminal's escapes included. */
+static char *shorten(const char *text)
+{
+    GString *excerpt = g_string_new(NULL);
+
+    for (unsigned i = 0; *text && i < EXCERPT_LENGTH_MAX; i++, text = g_utf8_next_char(text)) {
+        gunichar c = g_utf8_get_char(text);
+
+        g_string_append_unichar(excerpt, g_unichar_iscntrl(c) ? '?' : c);
+    }
+    return g_string_free(g_string_append(excerpt, *text ? "..." : ""), FALSE);
+}
+
 char *text_excerpt(const char *text)
 {
     const char *label = strcasestr(text, "password");
@@ -22,10 +35,7 @@ char *text_excerpt(const char *text)
     /* As in "Password: c2VjcmV0=", which reads as a key. */
     if (label && label[strlen("password")])
         return g_strdup_printf("%s...", label == text ? "Password" : "");
-    if (g_utf8_strlen(text, -1) <= EXCERPT_LENGTH_MAX)
-        return g_strdup(text);
-    return g_strdup_printf("%.*s...",
-                           (int)(g_utf8_offset_to_pointer(text, EXCERPT_LENGTH_MAX) - text), text);
+    return shorten(text);
 }
 
 char *text_without(const char *text, const char *characters)

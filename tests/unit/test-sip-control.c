@@ -200,7 +200,6 @@ static void test_all_that_we_write_fits_the_schema(void)
         return;
     for (enum control_outcome outcome = 0; outcome <= CONTROL_UNSUPPORTED; outcome++)
         results[outcome] = (struct control_result){"honk", outcome, outcome % 2 ? "why" : NULL};
-    g_assert_true(validates(control_write_capabilities()));
     g_assert_true(validates(control_write_ack("7@psap", results, G_N_ELEMENTS(results))));
     g_assert_true(validates(control_write_ack(NULL, NULL, 0)));
     g_assert_true(validates(

@@ -47,10 +47,3 @@ char *control_write_ack(const char *ref, const struct control_result *results, s
     g_string_append(xml, "</ack>\r\n" CLOSING);
     return g_string_free(xml, FALSE);
 }
-
-char *control_write_capabilities(void)
-{
-    return g_strdup(OPENING "<capabilities>\r\n"
-                            "<request action=\"send-data\" supported-values=\"eCall.MSD\"/>\r\n"
-                            "</capabilities>\r\n" CLOSING);
-}

@@ -64,8 +64,5 @@ enum control_outcome control_request_check(const struct control_request *request
 /* Answers the requests of the block whose Content-ID is ref, or NULL. Any text is safe to pass. */
 char *control_write_ack(const char *ref, const struct control_result *results, size_t count);
 
-/* Says that the MSD can be asked for, and nothing else. */
-char *control_write_capabilities(void);
-
 typedef struct control Control;
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Control, control_free)

@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/time.h>
+#include <time.h>
 
 #include "tests/fuzz/fuzz.h"
 
@@ -22,16 +23,20 @@ static const struct target *target = targets;
 static long limit_s; /* 0: none */
 static volatile sig_atomic_t used_s, input_began_s, in_target;
 
-static void count_second(int signal_number)
+/* The timer only samples, and drifts from the true CPU time on a busy machine. */
+static void read_cpu_clock(int signal_number)
 {
-    used_s++;
+    struct timespec used;
+
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
+    used_s = used.tv_sec;
     if (in_target && used_s - input_began_s > HANG_S)
         abort();
 }
 
 static void start_cpu_clock(void)
 {
-    struct sigaction action = {.sa_handler = count_second, .sa_flags = SA_RESTART};
+    struct sigaction action = {.sa_handler = read_cpu_clock, .sa_flags = SA_RESTART};
     struct itimerval each_second = {.it_interval.tv_sec = 1, .it_value.tv_sec = 1};
 
     sigaction(SIGPROF, &action, NULL);

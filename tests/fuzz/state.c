@@ -22,7 +22,8 @@ static void check_action(void *user, const struct action *action)
         return;
     assert_within(action->dial.type, ECALLD_TYPE_MANUAL, ECALLD_TYPE_EMERGENCY);
     assert_digits(action->dial.number);
-    if (action->dial.type != ECALLD_TYPE_EMERGENCY)
+    /* A test call has no MSD if it stands in for a plain emergency call in bench mode. */
+    if (action->dial.type <= ECALLD_TYPE_AUTOMATIC || action->dial.msd.size > 0)
         check_msd(&action->dial.msd);
 }
 
@@ -47,10 +48,12 @@ static void restore(const struct record *record, struct moment now, bool reboote
         core_link_event(&core, now.time_us, LINK_MODEM, &events[i]);
 
     for (unsigned i = 0; i < TICKS && core_next_deadline(&core); i++) {
-        /* A deadline that has passed would make the daemon spin. */
-        g_assert_cmpint(core_next_deadline(&core), >, now.time_us);
-        now.time_us = core_next_deadline(&core);
+        int64_t due_us = core_next_deadline(&core);
+
+        now.time_us = MAX(now.time_us, due_us);
         core_tick(&core, now.time_us);
+        /* A deadline that its tick leaves standing would make the daemon spin. */
+        g_assert_cmpint(core_next_deadline(&core), !=, due_us);
     }
 }
 

@@ -53,12 +53,9 @@ static const struct field file_fields[] = {
 
 #define OWNER struct durable
 static const struct field vehicle_fields[] = {
-    BOOLEAN("EcallOnly", restricted),
-    BOOLEAN("Detached", detached),
-    BOOLEAN("OwnModeOff", own_mode_off),
-    BOOLEAN("IgnitionWasOn", ignition_was_on),
-    BOOLEAN("ModemHoldsMsd", modem_holds_msd),
-    {0},
+    BOOLEAN("EcallOnly", restricted),          BOOLEAN("Detached", detached),
+    BOOLEAN("OwnModeOff", own_mode_off),       BOOLEAN("IgnitionWasOn", ignition_was_on),
+    BOOLEAN("ModemHoldsMsd", modem_holds_msd), {0},
 };
 
 static const struct field timer_fields[] = {

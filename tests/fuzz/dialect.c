@@ -61,7 +61,7 @@ static void check_load(const struct at_step *load)
     if (load->detail)
         check_text(load->detail, &load_arguments);
     if (load->command)
-        g_assert_true(strcasestr(load->command, "{msd") || strcasestr(load->detail, "{msd"));
+        g_assert_true(strcasestr(load->command, "{msd") || strcasestr(load->detail ?: "", "{msd"));
 }
 
 static void check_way(const struct at_way *way, enum ecalld_call_type type)

@@ -36,7 +36,9 @@ def round_trips(rig, dialect):
     since = rig.mark()
     rig.client.call("ReportCrash")
     rig.sim.wait_for("setup")
-    commands = rig.sim.commands(since=since)
+    # The card is read in the background, and that may not be over yet.
+    commands = [text for text in rig.sim.commands(since=since)
+                if not re.search(r"UIM Read|\+CRSM=", text)]
     return next(index for index, text in enumerate(commands) if re.search(dialect.dial, text))
 
 

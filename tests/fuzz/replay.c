@@ -2,16 +2,21 @@
 /* Runs each target on its corpus, with any compiler. The log names an input before it runs. */
 #include "tests/fuzz/fuzz.h"
 
+/* A minimised corpus reaches each length check, but seldom its edge. Shorter inputs find that. */
+#define CUT_MAX 4
+
 static void replay_file(const struct target *target, const char *path)
 {
     g_autofree char *contents = NULL;
-    g_autofree uint8_t *bytes = NULL;
     size_t size;
 
     g_test_message("%s", path);
     g_assert_true(g_file_get_contents(path, &contents, &size, NULL));
-    bytes = input_copy((struct input){(const uint8_t *)contents, size});
-    target->run((struct input){bytes, size});
+    for (size_t cut = 0; cut <= MIN(size, CUT_MAX); cut++) {
+        g_autofree uint8_t *bytes = input_copy((struct input){(uint8_t *)contents, size - cut});
+
+        target->run((struct input){bytes, size - cut});
+    }
 }
 
 static void replay_corpus(const void *data)

@@ -27,6 +27,8 @@ static const char *const commands[] = {
     "AT+CREG=2",   "AT+CREG?",   "AT+CGREG=2", "AT+CGREG?", "AT+CEREG=2", "AT+CEREG?",
     "AT+C5GREG=2", "AT+C5GREG?", "AT+CIREP=1", "AT+CIREP?", "AT+CNEM=1",
 };
+/* The rest tell what IMS can do. */
+#define REGISTRATION_COMMANDS 8
 
 static enum ecalld_service service_of(const struct at_state *state, enum at_registrar registrar)
 {
@@ -173,6 +175,12 @@ bool at_network_hear(struct at_modem *modem, const char *line)
     return true;
 }
 
+/* Only the host's own choice of domain, and a report on the modem, have to wait for it. */
+static bool ready_needs_ims_support(const struct at_modem *modem)
+{
+    return (modem->host->host_duties & ECALLD_HANDLES_DOMAIN) || modem->host->describe;
+}
+
 static void on_step(void *data, const struct at_result *result)
 {
     struct at_modem *modem = data;
@@ -181,6 +189,8 @@ static void on_step(void *data, const struct at_result *result)
     state->network.incomplete |= at_may_pass(result);
     if (++state->network.step < G_N_ELEMENTS(commands)) {
         AT_SEND(modem, .text = commands[state->network.step], .done = on_step);
+        if (state->network.step == REGISTRATION_COMMANDS && !ready_needs_ims_support(modem))
+            at_setup_reports_done(modem);
         return;
     }
     state->network.running = false;

@@ -19,7 +19,7 @@ static const struct placeholder {
 
 static const struct placeholder *placeholder_at(const char *text)
 {
-    for (size_t i = 0; i < G_N_ELEMENTS(placeholders); i++) {
+    for (size_t i = 0; *text == '{' && i < G_N_ELEMENTS(placeholders); i++) {
         if (g_ascii_strncasecmp(text, placeholders[i].name, strlen(placeholders[i].name)) == 0)
             return &placeholders[i];
     }

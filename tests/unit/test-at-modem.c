@@ -24,6 +24,19 @@ TEST(test_ready_does_not_wait_for_card)
     g_assert_true(bench->description.can & ECALLD_CAN_SEND_MSD);
 }
 
+TEST(test_ready_does_not_wait_for_ims_support)
+{
+    bench_start(bench, true);
+    g_assert_nonnull(strstr(bench->script->sent->str, "AT+C5GREG?|AT+CLCC|"));
+}
+
+TEST(test_ready_waits_for_ims_support_to_choose_the_domain)
+{
+    bench->host.host_duties = ECALLD_HANDLES_DOMAIN;
+    bench_start(bench, true);
+    g_assert_nonnull(strstr(bench->script->sent->str, "AT+CNEM=1|AT+CLCC|"));
+}
+
 TEST(test_busy_probe_is_repeated)
 {
     script_on(bench->script, "AT+CECALL=?", LINE("+CME ERROR: 14"));
@@ -207,6 +220,10 @@ int main(int argc, char **argv)
     bench_add("/at/modem/live-call-precedes-ready", TELIT, test_live_call_precedes_ready);
     bench_add("/at/modem/ready-does-not-wait-for-the-card", TELIT,
               test_ready_does_not_wait_for_card);
+    bench_add("/at/modem/ready-does-not-wait-for-ims-support", HUAWEI,
+              test_ready_does_not_wait_for_ims_support);
+    bench_add("/at/modem/ready-waits-for-ims-support-if-the-host-chooses-the-domain", HUAWEI,
+              test_ready_waits_for_ims_support_to_choose_the_domain);
     bench_add("/at/modem/probe-of-a-busy-modem-is-repeated", TELIT, test_busy_probe_is_repeated);
     bench_add("/at/modem/banner-is-lost-then-ready", OTHER, test_banner_is_lost_then_ready);
     bench_add("/at/modem/forgotten-reports-are-a-restart", OTHER,

@@ -119,7 +119,6 @@ void adopt_check_orphan(struct core *core)
         return;
     if (incident->phase == PHASE_CONNECTED || incident->callback || incident->no_redial ||
         link_handles(core, incident->link, ECALLD_HANDLES_REDIAL)) {
-        core->call.went_on_air = true;
         core->call.tried = UINT8_MAX;
         call_ended(core, &call);
         /* It may have ended before the trigger came, and then it has served nobody. */

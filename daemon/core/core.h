@@ -57,6 +57,9 @@ void core_link_event(struct core *core, int64_t now_us, enum link_id link,
 int64_t core_next_deadline(const struct core *core);
 void core_tick(struct core *core, int64_t now_us);
 
+/* Manual, automatic or plain, as opposed to a test or reconfiguration call. */
+bool type_is_emergency(enum ecalld_call_type type);
+
 /* Whether a call of the incident is being set up or is connected. */
 bool core_in_call(const struct core *core);
 

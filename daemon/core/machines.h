@@ -54,7 +54,6 @@ void trigger_served(struct core *core);
 void trigger_step(struct core *core);
 
 /* incident.c */
-bool type_is_emergency(enum ecalld_call_type type);
 /* What a trigger goes on air as. */
 enum ecalld_call_type trigger_on_air(const struct trigger *trigger);
 bool incident_is_emergency(const struct incident *incident);

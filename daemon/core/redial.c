@@ -15,10 +15,10 @@ static bool modem_may_redial(const struct core *core)
 {
     const struct settings *settings = &core->settings;
     int64_t ended_us = core->links[LINK_MODEM].call_ended_us;
-    int64_t longest_gap_us = settings->redial.gaps_us[settings->redial.gap_count - 1];
+    int64_t last_gap_us = settings->redial.gaps_us[settings->redial.gap_count - 1];
 
     return link_handles(core, LINK_MODEM, ECALLD_HANDLES_REDIAL) && ended_us &&
-           core->now_us - ended_us < longest_gap_us + settings->timers.takeover_us;
+           core->now_us - ended_us < last_gap_us + settings->timers.takeover_us;
 }
 
 bool redial_is_modems(const struct core *core)

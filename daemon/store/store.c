@@ -167,18 +167,13 @@ static bool differ(const void *a, const void *b, size_t size)
     return memcmp(a, b, size) != 0;
 }
 
-static bool is_emergency(const struct trigger *trigger)
-{
-    return trigger->type && trigger->type != ECALLD_TYPE_TEST &&
-           trigger->type != ECALLD_TYPE_RECONFIGURATION;
-}
-
 /* No flood makes these changes without end: each takes the modem's part, or cannot be undone. */
 static bool is_step_of_emergency(const struct durable *old, const struct durable *new)
 {
     if (differ(&old->incident, &new->incident, sizeof(new->incident)))
-        return is_emergency(&old->incident.trigger) || is_emergency(&new->incident.trigger);
-    return is_emergency(&new->pending) && !new->deadlines_us[TIMER_T1] &&
+        return type_is_emergency(old->incident.trigger.type) ||
+               type_is_emergency(new->incident.trigger.type);
+    return type_is_emergency(new->pending.type) && !new->deadlines_us[TIMER_T1] &&
            differ(&old->pending, &new->pending, sizeof(new->pending));
 }
 

@@ -148,8 +148,7 @@ static bool may_be(const struct at_call *call, const struct at_listed_call *entr
         return false;
     if (by_index)
         return call->index == entry->index && !(call->gone_us && call->now.incoming);
-    /* Hanging up a test call must not end an emergency call that another program has just placed.
-     */
+    /* Hanging up a test call must not end another program's new emergency call. */
     if (call->index == AT_NONE && !call->is_emergency && number_is_emergency(entry->number))
         return false;
     /* A dial that shows for the first time, a handover, or the modem's fallback to CS. */

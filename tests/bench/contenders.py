@@ -16,7 +16,7 @@ from jeepney.bus_messages import message_bus
 from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 
-from ecall_sim.events import TIMEOUT_S, now
+from ecall_sim.events import TIMEOUT_S, WaitTimeout, now
 from rig import modemmanager
 from rig.bench import Bench
 from rig.bus import MODEMMANAGER, NAME
@@ -63,11 +63,12 @@ class Track(Bench):
 
     def calm_down(self):
         """Returns the time at which the modem has had no command for a while."""
-        while True:
-            since = now()
+        deadline = now() + TIMEOUT_S
+        while (since := now()) < deadline:
             time.sleep(QUIET_S)
             if not self.sim.commands(since=since):
                 return now()
+        raise WaitTimeout("the modem is never left alone")
 
     def time(self, order):
         print(order, file=self._stopwatch.stdin, flush=True)
